@@ -1,0 +1,20 @@
+"""The choices that decide how stresses become damage."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+MeanStress = Literal["none", "goodman", "gerber", "morrow", "swt", "walker", "fkm"]
+ShearAmplitude = Literal["smallest_circle", "longest_chord", "rectangular_hull", "smallest_ellipse"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    criteria: tuple[str, ...]
+    design_life: float | None = None  # passes; None is the axial curve's `cycles` for one cycle, else 1
+    critical_damage: float = 1.0
+    mean_stress: MeanStress = "none"
+    compressive_mean_helps: bool = False
+    shear_amplitude: ShearAmplitude = "smallest_circle"
+    parameters_at: float | None = None  # cycles at which the criteria's parameters are fixed; None follows the life
+    life_curve: Literal["axial", "torsion"] = "axial"  # the curve that gives the life, with fixed parameters
+    screening: float | None = None  # skip sites whose damage is proven to be below this

@@ -1,0 +1,1 @@
+"""Load histories: their types and the files that hold them."""
