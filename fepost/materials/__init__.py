@@ -1,0 +1,1 @@
+"""S-N curves, materials, strength factors, and curves fitted to test results."""

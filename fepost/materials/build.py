@@ -1,0 +1,150 @@
+"""From what the user states about a material to the curves that the criteria use."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from fepost.errors import InputError
+from fepost.materials.curves import Curve, Limit, RepeatedEstimate
+from fepost.materials.factors import roughness_factors, size_factor
+from fepost.materials.material import CURVE_NAMES, Material
+from fepost.materials.spec import MaterialSpec
+
+_STRONGEST = 1e4  # MPa; a larger fatigue strength is in Pa or psi
+
+
+def build_material(spec: MaterialSpec) -> Material:
+    name = spec.name or "material"
+    estimates: list[str] = []
+    try:
+        curves = _given_curves(spec, estimates)
+        _check_plausible(curves, spec.tensile_strength)
+        curves |= _estimated_curves(spec, curves, estimates)
+        factors: dict[str, float] = {}
+        for cause, by_curve in _factors(spec, curves, estimates).items():
+            curves = {key: _scaled(curve, by_curve[key]) for key, curve in curves.items()}
+            factors |= _named(cause, by_curve)
+    except InputError as error:
+        raise InputError(f"Material '{name}': {error}" if spec.name else f"[material]: {error}") from None
+    return Material(
+        name=name,
+        axial=curves.get("axial"),
+        torsion=curves.get("torsion"),
+        axial_repeated=curves.get("axial_repeated"),
+        torsion_repeated=curves.get("torsion_repeated"),
+        tensile_strength=spec.tensile_strength,
+        yield_strength=spec.yield_strength,
+        fracture_strength=spec.fracture_strength,
+        walker_exponent=spec.walker_exponent,
+        mean_stress_sensitivity=spec.mean_stress_sensitivity,
+        constants=spec.constants or {},
+        factors=factors,
+        estimates=estimates,
+        source=spec.source or "",
+    )
+
+
+def _given_curves(spec: MaterialSpec, estimates: list[str]) -> dict[str, Curve]:
+    given = {key: getattr(spec, key) for key in CURVE_NAMES}
+    only_bending = spec.axial is None and spec.bending is not None
+    if spec.normal_curve == "bending" or (spec.normal_curve is None and only_bending):
+        given["axial"] = _needed(spec, "bending", 'normal_curve = "bending"')
+        estimates.append("The bending curve stands in for the axial one.")
+        if spec.bending_repeated is not None:
+            given["axial_repeated"] = spec.bending_repeated
+            estimates.append("The repeated bending curve stands in for the repeated axial one.")
+        elif spec.axial_repeated is not None:
+            estimates.append("There is no repeated bending curve, so the repeated axial one is used beside bending.")
+    return {key: curve.build() for key, curve in given.items() if curve is not None}
+
+
+def _check_plausible(curves: dict[str, Curve], tensile_strength: float | None) -> None:
+    """Refuse the slips that would give a long, believable life: a wrong unit, or a maximum for an amplitude."""
+    for key, curve in curves.items():
+        life = max(curve.cycles, 1e6)
+        strength = float(curve.amplitude(life))
+        if strength > (tensile_strength or _STRONGEST):
+            limit = f"the tensile strength of {tensile_strength:g}" if tensile_strength else "any material's strength"
+            raise InputError(
+                f"the {key} curve has {strength:.4g} at {life:.3g} cycles, above {limit}. "
+                "Curves are amplitudes in MPa, whatever the model's stress_unit."
+            )
+        reversed_curve = curves.get(key.removesuffix("_repeated"), curve)
+        # Measured R = 0 amplitudes in torsion come out a few per cent above the reversed ones.
+        if strength > 1.25 * float(reversed_curve.amplitude(life)):
+            raise InputError(
+                f"the {key} curve ({strength:.4g} MPa at {life:.3g} cycles) lies far above the fully reversed one. "
+                "Give its amplitudes, which are half the maximum stresses."
+            )
+
+
+def _estimated_curves(spec: MaterialSpec, curves: dict[str, Curve], estimates: list[str]) -> dict[str, Curve]:
+    if spec.estimate is None or "axial" not in curves:
+        return {}
+    axial, made = curves["axial"], {}
+    if (rule := spec.estimate.torsion) and "torsion" not in curves:
+        made["torsion"] = _scaled(axial, 1 / math.sqrt(3) if rule == "von_mises" else 0.5)
+        estimates.append(f"The torsion curve is estimated from the axial one by {rule}.")
+    if (mean_rule := spec.estimate.axial_repeated) and "axial_repeated" not in curves:
+        made["axial_repeated"] = _repeated(spec, axial, mean_rule)
+        estimates.append(f"The repeated axial curve is estimated from the fully reversed one by {mean_rule}.")
+    return made
+
+
+def _repeated(spec: MaterialSpec, axial: Curve, rule: str) -> Curve:
+    purpose = f"the estimate by {rule}"
+    if rule == "swt":
+        return _scaled(axial, 1 / math.sqrt(2))
+    if rule == "walker":
+        return _scaled(axial, 2 ** (_needed(spec, "walker_exponent", purpose) - 1))
+    if rule == "fkm":
+        return _scaled(axial, 1 / (1 + _needed(spec, "mean_stress_sensitivity", purpose)))
+    curve = RepeatedEstimate(
+        fully_reversed=axial,
+        tensile_strength=_needed(spec, "tensile_strength", purpose),
+        power=1 if rule == "goodman" else 2,
+        cycles=axial.cycles,
+        valid_cycles=axial.valid_cycles,
+    )
+    return curve if axial.has_life else Limit(strength=float(curve.amplitude(axial.cycles)), cycles=axial.cycles)
+
+
+def _factors(spec: MaterialSpec, curves: dict[str, Curve], estimates: list[str]) -> dict[str, dict[str, float]]:
+    """For each cause, its factor on each curve."""
+    factors: dict[str, dict[str, float]] = {}
+    if spec.roughness_rz is not None:
+        tensile_strength = _needed(spec, "tensile_strength", "roughness_rz")
+        normal, shear = roughness_factors(spec.roughness_rz, tensile_strength, spec.family or "steel")
+        if normal <= 0:
+            raise InputError("the roughness formula leaves no strength. Check roughness_rz (micrometres) and family.")
+        factors["roughness"] = {key: shear if key.startswith("torsion") else normal for key in curves}
+        if spec.family is None:
+            estimates.append("The roughness factor is that of steel, as no `family` is given.")
+    size = spec.size_factor if spec.diameter is None else size_factor(spec.diameter)
+    for cause, factor in (("roughness", spec.roughness_factor), ("size", size), ("treatment", spec.treatment_factor)):
+        if factor is not None:
+            factors[cause] = dict.fromkeys(curves, factor)
+    if spec.survival is not None and spec.survival != 0.5:
+        scatter = _needed(spec, "scatter", "survival")
+        slopes = {key: curve.finite_life_slope for key, curve in curves.items()}
+        if scatter.is_in_life and math.inf in slopes.values():
+            raise InputError("a curve without a slope needs the scatter in stress: log_stress or stress_ratio.")
+        factors["survival"] = {key: scatter.survival_factor(spec.survival, slope) for key, slope in slopes.items()}
+    return factors
+
+
+def _named(cause: str, by_curve: dict[str, float]) -> dict[str, float]:
+    """One entry for a factor that all curves share, else one for each curve."""
+    if len({round(factor, 12) for factor in by_curve.values()}) == 1:
+        return {cause: next(iter(by_curve.values()))}
+    return {f"{cause} ({key})": factor for key, factor in by_curve.items()}
+
+
+def _scaled(curve: Curve, factor: float) -> Curve:
+    return replace(curve, factor=curve.factor * factor)
+
+
+def _needed(spec: MaterialSpec, key: str, purpose: str) -> Any:
+    if (value := getattr(spec, key)) is None:
+        raise InputError(f"{purpose} needs `{key}`. Add it to the material.")
+    return value

@@ -1,0 +1,101 @@
+"""Material files, and the materials that ship with the package."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fepost.errors import InputError, suggest
+from fepost.materials.spec import MaterialSpec
+
+FORMAT_VERSION = 1
+_SHIPPED = Path(__file__).parent / "shipped"
+_RIVALS = (("roughness_rz", "roughness_factor"), ("diameter", "size_factor"))
+
+MaterialLike = MaterialSpec | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def shipped_materials() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
+
+
+def find_material(material: MaterialLike) -> MaterialSpec:
+    """A self-contained material from a shipped name, a file's path, or the keys of a `[material]` table."""
+    if isinstance(material, MaterialSpec | Mapping):
+        return MaterialSpec.checked(material, "material").resolve()
+    path = Path(material)
+    if path.suffix.lower() == ".toml" or path.is_file():
+        return read_material(path)
+    return _shipped(str(material))
+
+
+def resolve(spec: MaterialSpec, folder: Path) -> MaterialSpec:
+    if spec.file is not None:
+        base = read_material(folder / spec.file.replace("\\", "/"))
+    elif spec.name is not None and spec.axial is None and spec.bending is None:
+        base = _shipped(spec.name)
+    else:
+        return spec
+    return _overlay(base, spec)
+
+
+def read_material(path: Path, _opened: tuple[Path, ...] = ()) -> MaterialSpec:
+    """Read a file of a material's keys, at the top level or under `[material]`. A job with one material will do."""
+    if path.resolve() in _opened:
+        raise InputError(f"{path}: the material's `file` leads back to this file. Remove that key.")
+    keys = _read_toml(path)
+    version = keys.pop("format_version", FORMAT_VERSION)
+    if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
+        raise InputError(
+            f"{path}: format_version is {version!r}, and this fepost reads version {FORMAT_VERSION}. "
+            "Update fepost if the file comes from a newer one."
+        )
+    table = keys
+    if "material" in keys:
+        if stray := sorted(keys.keys() & MaterialSpec.model_fields.keys()):
+            raise InputError(f"{path}: '{stray[0]}' stands outside [material]. Move it into that table.")
+        tables = keys["material"] if isinstance(keys["material"], list) else [keys["material"]]
+        if len(tables) != 1:
+            raise InputError(f"{path} holds {len(tables)} materials. Give each a file of its own.")
+        table = tables[0]
+    spec = MaterialSpec.checked(table, str(path))
+    if spec.file is not None:
+        spec = _overlay(read_material(path.parent / spec.file.replace("\\", "/"), (*_opened, path.resolve())), spec)
+    try:
+        spec = spec.resolve()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if spec.axial is None and spec.bending is None:
+        raise InputError(f"{path}: the material has no axial curve. Add axial = {{ amplitude, cycles, slope }}.")
+    return spec.model_copy(update={"name": spec.name or path.stem, "sets": None})
+
+
+def _shipped(name: str) -> MaterialSpec:
+    shipped = shipped_materials()
+    key = "_".join(name.lower().replace("-", " ").split())
+    if key not in shipped:
+        raise InputError(
+            f"'{name}' is no shipped material. {suggest(key, shipped)} "
+            "A material of your own needs an axial curve, or the path of its .toml file."
+        )
+    return read_material(shipped[key])
+
+
+def _overlay(base: MaterialSpec, spec: MaterialSpec) -> MaterialSpec:
+    keys, own = base.model_dump(exclude_none=True), spec.model_dump(exclude_none=True, exclude={"file"})
+    for rivals in _RIVALS:
+        if own.keys() & set(rivals):
+            keys = {key: value for key, value in keys.items() if key not in rivals}
+    if "constants" in own:
+        own["constants"] = keys.get("constants", {}) | own["constants"]
+    return MaterialSpec.checked(keys | own, f"material '{spec.name or base.name}'")
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: the material file cannot be read ({error.strerror}). Check the path.") from None
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
