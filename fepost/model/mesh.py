@@ -1,11 +1,13 @@
 """Nodes and elements, laid out as VTK lays them out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fepost.arrays import Floats, Ints
+from fepost.arrays import Bools, Floats, Ints
+from fepost.model.elements import corner_counts
 
 if TYPE_CHECKING:
     import pyvista
@@ -13,6 +15,15 @@ if TYPE_CHECKING:
 
 def _no_entries() -> Ints:
     return np.zeros(0, np.int64)
+
+
+def repeats_in_rows(table: Ints) -> Bools:
+    """Marks each entry that an earlier one in its row equals."""
+    columns = np.ascontiguousarray(table.T)
+    repeated = np.zeros(columns.shape, bool)
+    for index in range(1, len(columns)):
+        repeated[index] = (columns[:index] == columns[index]).any(axis=0)
+    return repeated.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +43,18 @@ class Mesh:
     node_instances: Ints | None = None
     instance_names: tuple[str, ...] = ()
 
+    @classmethod
+    def from_blocks(
+        cls, points: Floats, node_ids: Ints, blocks: Sequence[tuple[int, Ints]], element_ids: Ints | None = None
+    ) -> "Mesh":
+        """From pairs of a VTK cell type and node indices (elements, nodes). Elements count from 1 by default."""
+        counts = [len(nodes) for _, nodes in blocks]
+        cell_types = np.repeat(np.array([cell_type for cell_type, _ in blocks], np.uint8), counts)
+        sizes = np.repeat(np.array([nodes.shape[1] for _, nodes in blocks], np.int64), counts)
+        connectivity = np.concatenate([nodes.ravel() for _, nodes in blocks]) if blocks else _no_entries()
+        numbers = np.arange(1, len(sizes) + 1) if element_ids is None else element_ids
+        return cls(points, node_ids, cell_types, np.concatenate([[0], np.cumsum(sizes)]), connectivity, numbers)
+
     @property
     def node_count(self) -> int:
         return len(self.node_ids)
@@ -43,6 +66,27 @@ class Mesh:
     @property
     def has_coordinates(self) -> bool:
         return bool(np.isfinite(self.points).all())
+
+    def slots_of(self, elements: Ints) -> Ints:
+        """The positions in `connectivity` of these elements' nodes, element by element."""
+        first = self.offsets[elements]
+        sizes = self.offsets[1:][elements] - first
+        return np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+
+    def nodes_of(self, elements: Ints) -> Ints:
+        """The sorted indices of the nodes that these elements use."""
+        used = np.zeros(self.node_count, bool)
+        used[self.connectivity[self.slots_of(elements)]] = True
+        return np.flatnonzero(used)
+
+    def repeated_slots(self) -> Bools:
+        """Marks the entries of `connectivity` that repeat an earlier corner of a collapsed quadrilateral or brick."""
+        repeated = np.zeros(len(self.connectivity), bool)
+        corners = corner_counts(self.cell_types)
+        for count in (4, 6, 8):
+            slots = self.offsets[:-1][corners == count][:, None] + np.arange(count)
+            repeated[slots[repeats_in_rows(self.connectivity[slots])]] = True
+        return repeated
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The grid with `node_id` as point data. Without elements, each node is a vertex."""

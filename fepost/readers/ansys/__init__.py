@@ -1,0 +1,1 @@
+"""Ansys result files, listings and exports."""

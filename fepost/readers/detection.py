@@ -1,0 +1,53 @@
+"""Tells a result format from the first bytes of a file."""
+
+import re
+from pathlib import Path
+
+from fepost.readers.limits import damaged
+
+HEAD_BYTES = 16384
+
+_MAGIC = {
+    b"\x64\x00\x00\x00\x00\x00\x00\x80": "ansys_rst",
+    b"\x00\x10\x00\x00": "abaqus_fil",
+    b"HKSRD": "abaqus_odb",
+    b"CDF\x01": "exodus",
+    b"CDF\x02": "exodus",
+    b"CDF\x05": "exodus",
+}
+_TEXT_MARKS = {
+    "abaqus_fil": r"\A\s*\*I ?\d+I 41921",
+    "calculix_frd": r"\A\s*1C.*\s+(1U|2C)",
+    "pvd": r"<VTKFile[^>]*type\s*=\s*[\"']Collection",
+    "vtk": r"\A\s*# vtk DataFile|<VTKFile",
+    "xdmf": r"<Xdmf",
+    "abaqus_rpt": r"^\s*(Field Output [Rr]eport|ODB Name\s*,)",
+    "ansys_listing": r"^\s*PRINT \S+\s.*SOLUTION PER|\*\*\* POST1 .*LISTING|^ +NODE +SX +SY +SZ +SXY +SYZ +SXZ\s*$",
+    "ansys_export": r"\A\s*\"?(Node Number|Knotennummer)\"?\s*[\t;,].*(Stress|[Ss]pannung)",
+}
+
+
+def format_by_content(path: Path, head: bytes) -> str | None:
+    """A key of `registry.FORMATS` or `registry.UNSUPPORTED`, or None where the content does not tell."""
+    for magic, name in _MAGIC.items():
+        if head.startswith(magic):
+            return name
+    if b"NASTRAN FORT TAPE ID CODE" in head[:200]:
+        return "nastran_op2"
+    if head.startswith(b"\x89HDF"):
+        return _hdf5_format(path)
+    # The marks are ASCII, so dropping zero bytes and byte-order marks finds them in UTF-16 too.
+    text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1").replace("\r", "\n")
+    return next((name for name, mark in _TEXT_MARKS.items() if re.search(mark, text, re.MULTILINE)), None)
+
+
+def _hdf5_format(path: Path) -> str | None:
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            groups = set(file)
+    except (OSError, RuntimeError, KeyError, ValueError) as error:
+        raise damaged(path, f"HDF5 cannot open it ({error})") from error
+    marks = {"VMAP": "vmap", "ENS_MAA": "med", "INFOS_GENERALES": "med", "num_nodes": "exodus", "VTKHDF": "vtk"}
+    return next((name for group, name in marks.items() if group in groups), None)

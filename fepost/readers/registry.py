@@ -1,0 +1,118 @@
+"""Finds the reader for a file: by its content first, then by its suffix."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from fepost.errors import InputError, suggest
+from fepost.readers.detection import HEAD_BYTES, format_by_content
+from fepost.readers.reader import Reader
+
+if TYPE_CHECKING:
+    from fepost.model.model import Model
+
+
+class Format(NamedTuple):
+    """A module of `fepost.readers` with `read(path, mesh) -> Model`, imported on use."""
+
+    module: str
+    suffixes: tuple[str, ...] = ()
+
+
+FORMATS = {
+    "ansys_rst": Format("ansys.rst", (".rst",)),
+    "ansys_listing": Format("ansys.listing", (".lis",)),
+    "ansys_export": Format("ansys.export"),
+    "abaqus_fil": Format("abaqus.fil", (".fil",)),
+    "abaqus_rpt": Format("abaqus.rpt", (".rpt",)),
+    "abaqus_inp": Format("abaqus.inp", (".inp",)),
+    "abaqus_odb": Format("abaqus.odb", (".odb",)),
+    "abaqus_odb_export": Format("abaqus.odb_export", (".npz",)),
+    "vmap": Format("vmap", (".vmap",)),
+    "med": Format("med", (".med", ".rmed")),
+    "vtk": Format("vtk", (".vtu", ".vtk", ".pvtu", ".vtp")),
+    "pvd": Format("pvd", (".pvd",)),
+    "xdmf": Format("xdmf", (".xdmf", ".xmf")),
+    "calculix_frd": Format("frd", (".frd",)),
+    "stress_table": Format("stress_table", (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".npy")),
+}
+
+UNSUPPORTED = {
+    "nastran_op2": (
+        (".op2",),
+        "is a Nastran .op2 file, which fepost does not read yet. Export the nodal stresses in global axes from your "
+        "post-processor, as .vtu or as a table with the columns node, sxx, syy, szz, sxy, syz, sxz.",
+    ),
+    "exodus": (
+        (".e", ".exo", ".ex2", ".exii"),
+        "is an Exodus file, which fepost does not read yet. Open it in ParaView and save it as .vtu, or have the "
+        "solver write VTK output.",
+    ),
+    "ansys_project": (
+        (".wbpj", ".wbpz", ".mechdb", ".mechdat", ".db", ".cdb"),
+        "is an Ansys project or database, which holds no results that fepost reads. Give the result file: in "
+        "Workbench it is <project>_files/dp0/SYS/MECH/file.rst.",
+    ),
+}
+
+
+def read(path: str | os.PathLike[str], *, mesh: str | os.PathLike[str] | None = None) -> "Model":
+    """Reads an FE result file. `mesh` names another file that supplies the mesh, for formats that hold none."""
+    file, mesh_file = Path(path), None if mesh is None else Path(mesh)
+    head = _head(file)
+    if mesh_file is not None:
+        _head(mesh_file)
+    reader = _reader_for(file, head)
+    try:
+        model = reader.read(file, mesh_file)
+    except OSError as error:
+        raise InputError(f"{error.filename or file} cannot be read: {error.strerror or error}.") from error
+    model.path = model.path or file
+    if model.format == "arrays":
+        model.format = reader.name
+    return model
+
+
+def _head(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the result file inside it.")
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+    except (FileNotFoundError, NotADirectoryError):
+        beside = os.listdir(path.parent) if os.access(path.parent, os.R_OK) and path.parent.is_dir() else []  # noqa: PTH208
+        hint = suggest(path.name, beside)
+        raise InputError(f"{path} does not exist. {hint if hint.endswith('?') else 'Check the path.'}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}. Is another program holding it?") from error
+    if not head:
+        raise InputError(f"{path} is empty. Check that the solver finished and that the file was copied whole.")
+    return head
+
+
+def _reader_for(path: Path, head: bytes) -> Reader:
+    plugins = _plugin_readers()
+    for plugin in plugins:
+        if plugin.recognises is not None and plugin.recognises(head):
+            return plugin
+    name, suffix = format_by_content(path, head), path.suffix.lower()
+    if name not in FORMATS:
+        for plugin in plugins:
+            if suffix in map(str.lower, plugin.suffixes):
+                return plugin
+    suffixes = {key: entry.suffixes for key, entry in FORMATS.items()} | {k: v[0] for k, v in UNSUPPORTED.items()}
+    name = name or next((key for key, known in suffixes.items() if suffix in known), None)
+    if name in UNSUPPORTED:
+        raise InputError(f"{path} {UNSUPPORTED[name][1]}")
+    if name is None:
+        known = [*(entry.suffixes for entry in FORMATS.values()), *(plugin.suffixes for plugin in plugins)]
+        listed = ", ".join(suffix for group in known for suffix in group)
+        raise InputError(f"{path} is in no result format that fepost knows. It reads: {listed}.")
+    return Reader(name, FORMATS[name].suffixes, import_module(f"fepost.readers.{FORMATS[name].module}").read)
+
+
+def _plugin_readers() -> list[Reader]:
+    from fepost.extensions import found
+
+    return [plugin for plugin in found("readers") if isinstance(plugin, Reader)]
