@@ -1,0 +1,126 @@
+"""Columns of numbers or text, whichever kind of file holds them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fepost.arrays import Array, Floats
+from fepost.errors import InputError, suggest
+from fepost.tables.headings import Heading, matching_columns
+
+Column = int | str  # a number counted from 1, as users count, or a name
+
+
+class Table(ABC):
+    """Columns are read when they are asked for, so a gap in a column that nobody uses is no error."""
+
+    def __init__(self, path: Path, headings: Sequence[Heading], source: str | None = None) -> None:
+        self.path = path
+        self.source = source or str(path)  # for messages: the file, and the sheet if there is one
+        self.headings = tuple(headings)
+        self.names = tuple(heading.name for heading in headings)  # without units; "" where there is none
+        self.units = tuple(heading.unit for heading in headings)
+        self.numeric_columns = tuple(range(1, len(headings) + 1))
+        self.preamble: tuple[str, ...] = ()  # the lines above the data
+        self.time_step: float | None = None  # where the file states one in place of a column
+
+    @property
+    def has_heading(self) -> bool:
+        return any(self.names)
+
+    @property
+    @abstractmethod
+    def row_count(self) -> int: ...
+
+    @abstractmethod
+    def place(self, row: int) -> str:
+        """The file and the row as its user sees it, for a message on the data row of index `row`."""
+
+    @abstractmethod
+    def _matrix(self, indices: list[int], allow_gaps: bool) -> Floats: ...
+
+    @abstractmethod
+    def _texts(self, index: int) -> list[str]: ...
+
+    def find(self, *names: str) -> int | None:
+        """The column, counted from 1, of the first of `names` that is there. Case, spaces and units do not matter."""
+        for name in names:
+            columns = [index + 1 for index in matching_columns(self.headings, name)]
+            if len(columns) > 1:
+                raise InputError(
+                    f"{self.source}: columns {' and '.join(map(str, columns))} are both named '{name}'. "
+                    "Rename one, or give the column by its number."
+                )
+            if columns:
+                return columns[0]
+        return None
+
+    def column(self, column: Column) -> int:
+        """Like `find`, for a name or a number that must be there."""
+        if not isinstance(column, str):
+            if not 1 <= column <= len(self.names):
+                raise InputError(f"{self.source} has no column {column}: they count from 1 to {len(self.names)}.")
+            return column
+        found = self.find(column)
+        if found is not None:
+            return found
+        if not self.has_heading:
+            raise InputError(
+                f"{self.source} has no heading with a name for each of its {len(self.names)} columns, so '{column}' "
+                "cannot be found. Add a heading, or give the column by its number."
+            )
+        raise InputError(f"{self.source} has no column '{column}'. {suggest(column, filter(None, self.names))}")
+
+    def matrix(self, columns: Sequence[Column], *, allow_gaps: bool = False) -> Floats:
+        """Rows x columns, in one pass. An empty, NaN or infinite cell is an error, or NaN with `allow_gaps`."""
+        return self._matrix([self.column(column) - 1 for column in columns], allow_gaps)
+
+    def numbers(self, column: Column, *, allow_gaps: bool = False) -> Floats:
+        return self.matrix([column], allow_gaps=allow_gaps)[:, 0]
+
+    def texts(self, column: Column) -> list[str]:
+        return self._texts(self.column(column) - 1)
+
+    def _label(self, index: int) -> str:
+        return f"column '{self.names[index]}'" if self.names[index] else f"column {index + 1}"
+
+    def _gap_error(self, place: str, index: int, content: str) -> InputError:
+        state = f"holds '{content}'" if content else "is empty"
+        return InputError(f"{place}: {self._label(index)} {state}. Fill the gap or remove the row.")
+
+
+class ArrayTable(Table):
+    """The columns of a binary file. Each may have any shape, and is flattened, cut to `rows` and scaled on use."""
+
+    def __init__(
+        self, path: Path, headings: Sequence[Heading], columns: Sequence[Array], rows: int, scales: Sequence[float] = ()
+    ) -> None:
+        super().__init__(path, headings)
+        self._columns, self._rows, self._scales = columns, rows, scales
+        self.numeric_columns = tuple(n for n, column in enumerate(columns, 1) if column.dtype.kind in "biuf")
+
+    @property
+    def row_count(self) -> int:
+        return self._rows
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, row {row + 1}"
+
+    def _matrix(self, indices: list[int], allow_gaps: bool) -> Floats:
+        values = np.empty((self._rows, len(indices)))
+        for target, index in zip(values.T, indices, strict=True):
+            if index + 1 not in self.numeric_columns:
+                raise InputError(f"{self.source}: {self._label(index)} does not hold real numbers.")
+            with np.errstate(invalid="ignore", over="ignore"):
+                target[:] = self._columns[index].reshape(-1)[: self._rows]
+                target *= self._scales[index] if self._scales else 1.0
+            gaps = np.flatnonzero(~np.isfinite(target))
+            if len(gaps) and not allow_gaps:
+                raise self._gap_error(self.place(int(gaps[0])), index, str(target[gaps[0]]))
+            target[gaps] = np.nan
+        return values
+
+    def _texts(self, index: int) -> list[str]:
+        return self._columns[index].reshape(-1)[: self._rows].astype(str).tolist()
