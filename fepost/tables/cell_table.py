@@ -100,4 +100,4 @@ class CellTable(Table):
             mend = "Write a plain number, with any minus sign in front and the unit in the heading."
         else:
             mend = "Mend the cell, start a remark with #, or set `heading_row` and `first_row` if the data start later."
-        return InputError(f"{place}: {self._label(index)} holds '{cell[:60]}', which is no number. {mend}")
+        return InputError(f"{place}: {self.label(index + 1)} holds '{cell[:60]}', which is no number. {mend}")

@@ -112,5 +112,5 @@ class DecimalMarks:
             return "."
         raise InputError(
             f"{source}, row {number}: '{cell}' may be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}, and no "
-            'other number in the file settles it. Set decimal = "," or decimal = ".", or save it without grouped digits.'
+            'other number settles it. Set decimal = "," or decimal = ".", or save it without grouped digits.'
         )

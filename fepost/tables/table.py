@@ -83,12 +83,12 @@ class Table(ABC):
     def texts(self, column: Column) -> list[str]:
         return self._texts(self.column(column) - 1)
 
-    def _label(self, index: int) -> str:
-        return f"column '{self.names[index]}'" if self.names[index] else f"column {index + 1}"
+    def label(self, column: int) -> str:
+        return f"column '{self.names[column - 1]}'" if self.names[column - 1] else f"column {column}"
 
     def _gap_error(self, place: str, index: int, content: str) -> InputError:
         state = f"holds '{content}'" if content else "is empty"
-        return InputError(f"{place}: {self._label(index)} {state}. Fill the gap or remove the row.")
+        return InputError(f"{place}: {self.label(index + 1)} {state}. Fill the gap or remove the row.")
 
 
 class ArrayTable(Table):
@@ -112,7 +112,7 @@ class ArrayTable(Table):
         values = np.empty((self._rows, len(indices)))
         for target, index in zip(values.T, indices, strict=True):
             if index + 1 not in self.numeric_columns:
-                raise InputError(f"{self.source}: {self._label(index)} does not hold real numbers.")
+                raise InputError(f"{self.source}: {self.label(index + 1)} does not hold real numbers.")
             with np.errstate(invalid="ignore", over="ignore"):
                 target[:] = self._columns[index].reshape(-1)[: self._rows]
                 target *= self._scales[index] if self._scales else 1.0

@@ -1,0 +1,72 @@
+"""Thins a history to the samples that matter for fatigue. Whole samples are kept, so the channels stay in phase."""
+
+import numpy as np
+
+from fepost.arrays import Bools, Floats, Ints
+from fepost.errors import InputError
+from fepost.kernels.compiling import kernel
+
+
+def samples_to_keep(values: Floats, gate: float) -> Ints:
+    """`gate` is a fraction of each channel's range.
+
+    Kept are the two ends, every reversal of a channel that is larger than the gate, and as many samples in between
+    as it takes for each dropped one to lie within the gate of the straight path between its kept neighbours.
+    Reversals alone would cut a circular load path to a square, and lose 29 % of the stress on its diagonals.
+    """
+    if not 0 < gate < 1:
+        raise InputError(
+            f"gate = {gate:g} must lie between 0 and 1: it is a fraction of each channel's range, as 0.05."
+        )
+    values = np.ascontiguousarray(values, np.float64)
+    ranges = np.ptp(values, axis=0)
+    keep = np.zeros(len(values), bool)
+    keep[[0, -1]] = True
+    _keep_reversals(values, gate * ranges, keep)
+    if np.count_nonzero(ranges) > 1:
+        _keep_bends(values, 1 / np.where(ranges > 0, gate * ranges, np.inf), keep)
+    return np.flatnonzero(keep)
+
+
+@kernel
+def _keep_reversals(values: Floats, gates: Floats, keep: Bools) -> None:
+    for channel in range(values.shape[1]):
+        signal, gate = values[:, channel], gates[channel]
+        low = high = direction = 0
+        for sample in range(1, len(signal)):
+            if signal[sample] > signal[high]:
+                high = sample
+            if signal[sample] < signal[low]:
+                low = sample
+            if direction <= 0 and signal[sample] - signal[low] > gate:
+                keep[low], high, direction = True, sample, 1
+            elif direction >= 0 and signal[high] - signal[sample] > gate:
+                keep[high], low, direction = True, sample, -1
+        keep[high if direction > 0 else low] = True
+
+
+@kernel
+def _keep_bends(values: Floats, weights: Floats, keep: Bools) -> None:
+    """Douglas and Peucker's splitting of each stretch between kept samples. `weights` make the gate 1 wide."""
+    start = 0
+    while start < len(values) - 1:
+        end = start + 1
+        while not keep[end]:
+            end += 1
+        farthest, largest = start, 1.0
+        for sample in range(start + 1, end):
+            along = length = 0.0
+            for channel in range(len(weights)):
+                step = (values[end, channel] - values[start, channel]) * weights[channel]
+                along += (values[sample, channel] - values[start, channel]) * weights[channel] * step
+                length += step * step
+            share = min(max(along / length, 0.0), 1.0) if length > 0 else 0.0
+            for channel in range(len(weights)):
+                on_path = values[start, channel] + share * (values[end, channel] - values[start, channel])
+                distance = abs(values[sample, channel] - on_path) * weights[channel]
+                if distance > largest:
+                    farthest, largest = sample, distance
+        if farthest == start:
+            start = end
+        else:
+            keep[farthest] = True
