@@ -34,7 +34,7 @@ def lay_out_sites(mesh: Mesh, materials: Ints, shells: Bools, sections: Ints) ->
     node = np.concatenate([patch_node, bare])
     region = np.concatenate([materials[patch_element], np.zeros(len(bare), int)]).astype(np.int32)
     is_shell = np.concatenate([shells[patch_element], np.zeros(len(bare), bool)])
-    order = np.argsort(node, kind="stable")
+    order = np.lexsort((np.concatenate([kind[patch_element], np.zeros(len(bare), int)]), node))
     widths = 1 + is_shell[order]
     first_site = np.empty(len(node), np.int32)
     first_site[order] = np.cumsum(widths) - widths

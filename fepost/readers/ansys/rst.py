@@ -1,0 +1,88 @@
+"""Ansys result files. The mesh is read at once, a case's stresses when they are asked for."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import InputError
+from fepost.model.averaging import ElementNodalStress
+from fepost.model.model import Case, Model
+from fepost.readers.ansys.components import read_components
+from fepost.readers.ansys.element_stress import LAYERED_MEND, ElementStress
+from fepost.readers.ansys.geometry import Geometry, read_geometry
+from fepost.readers.ansys.headers import (
+    ResultHeader,
+    SetHeader,
+    read_geometry_header,
+    read_result_header,
+    read_set_headers,
+)
+from fepost.readers.ansys.records import RecordFile, groups_of
+
+# By the number that /UNITS leaves in the file: SI, inches, MKS, MPA, uMKS.
+_STRESS_UNITS = {1: "Pa", 4: "psi", 5: "Pa", 6: "MPa", 7: "MPa"}
+_OTHER_UNITS = {2: ("dyn/cm^2", "Pa", 10), 3: ("lbf/ft^2", "psi", 144)}
+_BUCKLING, _MODAL = 1, 2
+
+
+def read(path: Path, mesh: Path | None = None) -> Model:
+    file = RecordFile(path)
+    header = read_result_header(file)
+    geometry_header = read_geometry_header(file, header.geometry)
+    geometry = read_geometry(file, geometry_header, header.element_numbers)
+    if geometry.layered.all():
+        raise InputError(f"{path} holds only layered elements, which cannot be read. {LAYERED_MEND}")
+    node_sets, element_sets = read_components(file, geometry_header, geometry.mesh)
+    for elements in groups_of(geometry.materials):
+        element_sets.setdefault(f"MAT_{geometry.materials[elements[0]]}", elements)
+
+    sets = read_set_headers(file, header)
+    stress = ElementStress(path, geometry, sets)
+    cases = [_case(result_set, header, stress.has_stress(file, index)) for index, result_set in enumerate(sets)]
+    materials = np.where(geometry.layered, -1, geometry.materials)
+    return Model(
+        geometry.mesh,
+        cases,
+        ElementNodalStress(geometry.mesh, stress.blocks, materials, geometry.shells, geometry.sections),
+        path=path,
+        format="ansys_rst",
+        node_sets=node_sets,
+        element_sets=element_sets,
+        stress_unit=_STRESS_UNITS.get(header.units),
+        notes=[*geometry.notes, *_notes(header, geometry, sets, cases)],
+    )
+
+
+def _case(result_set: SetHeader, header: ResultHeader, has_stress: bool) -> Case:
+    """A step's name alone finds its set where the step has only one."""
+    step = f"step {result_set.step}"
+    kind = "mode" if header.analysis in (_BUCKLING, _MODAL) else "substep"
+    name = f"{step} {kind} {result_set.substep}{' imaginary' * result_set.imaginary}"
+    return Case(name, result_set.time, has_stress, aliases=(step,))
+
+
+def _notes(header: ResultHeader, geometry: Geometry, sets: list[SetHeader], cases: list[Case]) -> list[str]:
+    notes = []
+    if not any(case.has_stress for case in cases):
+        notes.append(
+            "The file holds no stress. Solve again with OUTRES,STRS,ALL, and for modes with MXPAND,ALL,,,YES "
+            "(Mechanical: Analysis Settings, Output Controls, Stress)."
+        )
+    if geometry.layered.any():
+        notes.append(f"{geometry.layered.sum():,} layered elements are not evaluated. {LAYERED_MEND}")
+    if header.units in _OTHER_UNITS:
+        unit, nearest, ratio = _OTHER_UNITS[header.units]
+        notes.append(f'Stresses are in {unit}. Set stress_unit = "{nearest}" and multiply each unit_load by {ratio}.')
+    if header.analysis in (_BUCKLING, _MODAL):
+        notes.append("The cases are mode shapes: their stresses mean something only when scaled by modal coordinates.")
+    if header.large_deflection:
+        notes.append("Solved with large deflection (NLGEOM): scaling or adding these cases assumes a linear model.")
+    if header.sector_count > 1:
+        notes.append(f"A cyclic model of {header.sector_count} sectors: it is read as stored, and is not expanded.")
+    if not all(result_set.extrapolated for result_set in sets if result_set.element_results):
+        notes.append(
+            "Some cases hold stresses copied from the integration points (ERESX,NO), which understates those at the surface."
+        )
+    if any(result_set.remeshed for result_set in sets):
+        notes.append("The mesh changed during the solution. The cases on later meshes cannot be read.")
+    return notes
