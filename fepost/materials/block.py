@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from fepost.errors import InputError, suggest
 
@@ -11,6 +11,19 @@ from fepost.errors import InputError, suggest
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 Negative = Annotated[Number, Field(lt=0)]
+
+STRONGEST = 1e4  # MPa; a larger strength is in Pa or psi
+
+
+def within(low: float, high: float, unit: str) -> AfterValidator:
+    """A range check that names the unit, since a wrong unit is what usually breaks it."""
+
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise ValueError(f"{value:g} is not between {low:g} and {high:g}. Give it in {unit}.")
+        return value
+
+    return AfterValidator(check)
 
 
 class Block(BaseModel):

@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from fepost.errors import InputError
+from fepost.materials.block import STRONGEST
 from fepost.materials.curves import Curve, Limit, RepeatedEstimate
 from fepost.materials.factors import roughness_factors, size_factor
 from fepost.materials.material import CURVE_NAMES, Material
 from fepost.materials.spec import MaterialSpec
-
-_STRONGEST = 1e4  # MPa; a larger fatigue strength is in Pa or psi
 
 
 def build_material(spec: MaterialSpec) -> Material:
@@ -63,7 +62,7 @@ def _check_plausible(curves: dict[str, Curve], tensile_strength: float | None) -
     for key, curve in curves.items():
         life = max(curve.cycles, 1e6)
         strength = float(curve.amplitude(life))
-        if strength > (tensile_strength or _STRONGEST):
+        if strength > (tensile_strength or STRONGEST):
             limit = f"the tensile strength of {tensile_strength:g}" if tensile_strength else "any material's strength"
             raise InputError(
                 f"the {key} curve has {strength:.4g} at {life:.3g} cycles, above {limit}. "

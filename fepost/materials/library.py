@@ -8,6 +8,7 @@ from typing import Any
 
 from fepost.errors import InputError, suggest
 from fepost.materials.spec import MaterialSpec
+from fepost.tables.decoding import read_text
 
 FORMAT_VERSION = 1
 _SHIPPED = Path(__file__).parent / "shipped"
@@ -53,7 +54,7 @@ def read_material(path: Path, _opened: tuple[Path, ...] = ()) -> MaterialSpec:
         )
     table = keys
     if "material" in keys:
-        if stray := sorted(keys.keys() & MaterialSpec.model_fields.keys()):
+        if stray := [key for key, value in keys.items() if _is_loose(key, value)]:
             raise InputError(f"{path}: '{stray[0]}' stands outside [material]. Move it into that table.")
         tables = keys["material"] if isinstance(keys["material"], list) else [keys["material"]]
         if len(tables) != 1:
@@ -69,6 +70,11 @@ def read_material(path: Path, _opened: tuple[Path, ...] = ()) -> MaterialSpec:
     if spec.axial is None and spec.bending is None:
         raise InputError(f"{path}: the material has no axial curve. Add axial = {{ amplitude, cycles, slope }}.")
     return spec.model_copy(update={"name": spec.name or path.stem, "sets": None})
+
+
+def _is_loose(key: str, value: Any) -> bool:
+    """Whether a top-level key is meant for the material, and is not one of a job's other tables."""
+    return key in MaterialSpec.model_fields or not isinstance(value, dict | list)
 
 
 def _shipped(name: str) -> MaterialSpec:
@@ -94,8 +100,6 @@ def _overlay(base: MaterialSpec, spec: MaterialSpec) -> MaterialSpec:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"{path}: the material file cannot be read ({error.strerror}). Check the path.") from None
-    except ValueError as error:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from None

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fepost.materials.block import Block, Number, Positive
+from fepost.materials.block import STRONGEST, Block, Number, Positive, within
 from fepost.materials.curve_spec import CurveSpec
 from fepost.materials.factors import Family, Scatter
 from fepost.materials.material import Material
 
-Strength = Annotated[Positive, Field(le=1e4)]  # no solid is stronger: a larger number is in Pa or psi
+Strength = Annotated[Positive, within(1, STRONGEST, "MPa")]
 Factor = Annotated[Positive, Field(le=10)]
 
 
@@ -61,15 +61,15 @@ class MaterialSpec(Block):
     constants: dict[str, dict[str, Number]] | None = None
 
     family: Family | None = None
-    roughness_rz: Annotated[Positive, Field(le=1000)] | None = None  # micrometres
+    roughness_rz: Annotated[Number, within(0.01, 1000, "micrometres")] | None = None
     roughness_factor: Factor | None = None
-    diameter: Annotated[Number, Field(ge=2.79, le=254)] | None = None  # mm; the range of the formula
+    diameter: Annotated[Number, within(2.79, 254, "mm")] | None = None  # the range of the formula
     size_factor: Factor | None = None
     treatment_factor: Factor | None = None
     survival: Annotated[Number, Field(gt=0, lt=1)] | None = None
     scatter: Scatter | None = None
 
-    residual_stress: Annotated[Number, Field(ge=-1e4, le=1e4)] | None = None  # equibiaxial, in the surface's plane
+    residual_stress: Annotated[Number, within(-STRONGEST, STRONGEST, "MPa")] | None = None  # equibiaxial, in-plane
     notch: NotchSpec | None = None
 
     @model_validator(mode="after")
