@@ -1,0 +1,100 @@
+"""Files that appear whole or not at all."""
+
+import errno
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from fepost.errors import InputError
+
+_OUT_OF_ROOM = (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
+_BAD_PLACE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.EEXIST)
+
+
+class WriteError(OSError):
+    """A file could not be written through no fault of the input. The message says what to do."""
+
+
+@contextmanager
+def writing_to(path: Path) -> Iterator[None]:
+    """Turns the system's errors into messages that name `path` and the mend."""
+    try:
+        yield
+    except WriteError:
+        raise
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        if error.errno in _OUT_OF_ROOM:
+            raise WriteError(
+                f"{path} cannot be written: the disk is full ({reason}). Free some space or choose another folder, "
+                "and run the command again. Earlier files are unchanged."
+            ) from error
+        if error.errno in (*_BAD_PLACE, errno.ENAMETOOLONG, errno.EINVAL):
+            raise InputError(
+                f"{path} cannot be written: {reason}. Choose another place, or close the program that has it open."
+            ) from error
+        raise WriteError(f"{path} cannot be written: {reason}. Earlier files are unchanged.") from error
+
+
+@contextmanager
+def atomic_folder(folder: Path, scratch: Path | None = None) -> Iterator[Path]:
+    """Yields an empty folder. If the block succeeds, its files replace their namesakes in `folder`: all or none.
+
+    Other files in `folder` stay. `scratch` is where the work is done; it must be on the same disk.
+    """
+    with writing_to(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        work = Path(tempfile.mkdtemp(prefix=".fepost-", dir=scratch or folder))
+    # Not `work` itself: on Windows, files would take its owner-only permissions with them.
+    new, old = work.with_name(work.name + "-new"), work / "old"
+    try:
+        with writing_to(folder):
+            new.mkdir()
+            old.mkdir()
+            yield new
+        _move_in(new, folder, old)
+    finally:
+        shutil.rmtree(new, ignore_errors=True)
+        shutil.rmtree(work, ignore_errors=True)
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """Yields a path of the same name to write to. It, and any file written beside it, moves into place on success."""
+    with atomic_folder(path.parent) as folder, writing_to(path):
+        yield folder / path.name
+
+
+def write_text(path: Path, text: str) -> None:
+    """UTF-8, with the line ends as given."""
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(text.encode("utf-8", "replace"))
+
+
+def _move_in(new: Path, folder: Path, old: Path) -> None:
+    names = sorted(path.name for path in new.iterdir())
+    for name in names:
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name} is a folder, so no file can take that name. Choose another.")
+        with writing_to(folder / name), (new / name).open("r+b") as file:
+            os.fsync(file.fileno())  # a network disk may report that it is full only now
+    if len(names) == 1:
+        with writing_to(folder / names[0]):
+            (new / names[0]).replace(folder / names[0])
+        return
+    # All the old go before any new comes, so that even a kill in between leaves no mixture of two runs.
+    moves = [(folder / name, old / name) for name in names if os.path.lexists(folder / name)]
+    moves += [(new / name, folder / name) for name in names]
+    try:
+        for source, target in moves:
+            with writing_to(folder / source.name):
+                source.replace(target)
+    except BaseException:  # Windows refuses to move a file that Excel or ParaView holds open
+        for source, target in reversed(moves):
+            if not os.path.lexists(source):
+                with suppress(OSError):
+                    target.replace(source)
+        raise
