@@ -60,6 +60,10 @@ class ElementNodalStress:
     def sites(self) -> Sites:
         return self._layout[0]
 
+    def with_cases(self, read_case: Callable[[int], Iterable[ElementBlock]]) -> "ElementNodalStress":
+        """Other stresses on the same elements, materials and sites."""
+        return ElementNodalStress(self._mesh, read_case, self._materials, self._shells, self._sections)
+
     def stress(self, case: int) -> Floats:
         sums, counts = np.zeros((len(self.sites), 6)), np.zeros(len(self.sites))
         pairs = sums.view(np.complex128)  # adds two components in each pass over the sites

@@ -17,12 +17,18 @@ from fepost.model.sites import Side, Sites
 
 @dataclass(frozen=True)
 class Case:
-    """A result set. It is found by its number, its name or one of its `aliases`."""
+    """A result set. It is found by its number, its name or one of its `aliases`.
+
+    A case that holds only some components names the `missing` ones and counts as having no stress: `Model.stress` shows
+    what there is, but no fatigue run takes it. `mend` tells the user how to come by the stresses.
+    """
 
     name: str
     time: float | None = None
     has_stress: bool = True
     aliases: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+    mend: str = ""
 
 
 class StressSource(Protocol):
@@ -44,7 +50,7 @@ class Model:
     """An FE model with its stresses, in global axes and in the file's unit.
 
     `node_sets` and `element_sets` hold indices into the mesh. `stress_unit` is set only where the file states it.
-    `notes` are warnings about the file, for the user.
+    `notes` are warnings about the file, for the user. `companions` are further files that the stresses came from.
     """
 
     mesh: Mesh
@@ -56,6 +62,7 @@ class Model:
     element_sets: Mapping[str, Ints] = field(default_factory=dict)
     stress_unit: str | None = None
     notes: list[str] = field(default_factory=list)
+    companions: list[Path] = field(default_factory=list)
 
     @classmethod
     def from_arrays(
@@ -145,8 +152,9 @@ class Model:
         """
         if side not in (None, "top", "bottom"):
             raise InputError(f"A shell has no side '{side}'. {suggest(str(side), ['top', 'bottom'])}")
-        sites, stress = self.sites, self.site_stress(case)
-        usable = ~np.isnan(stress[:, 0])
+        sites, index = self.sites, self.case_index(case)
+        stress = self.source.stress(index) if self.cases[index].missing else self.site_stress(case)
+        usable = ~np.isnan(stress).all(axis=1)
         if material is not None:
             if material not in sites.region:
                 known = ", ".join(map(str, np.unique(sites.region[usable])))
@@ -184,8 +192,11 @@ class Model:
 
     def _no_stress(self, index: int) -> InputError:
         others = [str(other + 1) for other, case in enumerate(self.cases) if case.has_stress and other != index]
-        mend = f"Cases with stress: {', '.join(others[:30])}." if others else "Solve again with stress output on."
-        return InputError(f"{self._label}: case {index + 1} ('{self.cases[index].name}') holds no stress. {mend}")
+        case = self.cases[index]
+        fault = f"lacks the stress components {', '.join(case.missing)}" if case.missing else "holds no stress"
+        mend = case.mend or "Write the results again with all six stress components."
+        choice = f" Cases with stress: {', '.join(others[:30])}." if others else ""
+        return InputError(f"{self._label}: case {index + 1} ('{case.name}') {fault}. {mend}{choice}")
 
     def _set_name(self, name: str) -> str:
         known = list(self.sets)

@@ -44,12 +44,10 @@ def component_index(name: str) -> int | None:
     without_unit = re.sub(r"\(.*?\)|\[.*?\]", "", name.lower())
     letters = re.sub(r"[\W_]+", "", without_unit)
     match = _COMPONENT_NAME.fullmatch(letters)
-    if not match or letters in ("x", "y", "z", "tx", "ty", "tz"):
+    if not match:
         return None
     axes = match[1]
-    if len(axes) == 1 and (
-        re.search("shear|tau|τ|plane", letters) or not re.search("s|σ", letters.replace("axis", ""))
-    ):
+    if len(axes) == 1 and (re.search("shear|tau|τ|plane", letters) or not re.search("(?<!axi)s|σ", letters)):
         return None
     return int(_MATRIX[_AXES[axes[0]], _AXES[axes[-1]]])
 

@@ -23,7 +23,8 @@ _TEXT_MARKS = {
     "xdmf": r"<Xdmf",
     "abaqus_rpt": r"^\s*(Field Output [Rr]eport|ODB Name\s*,)",
     "ansys_listing": r"^\s*PRINT \S+\s.*SOLUTION PER|\*\*\* POST1 .*LISTING|^ +NODE +SX +SY +SZ +SXY +SYZ +SXZ\s*$",
-    "ansys_export": r"\A\s*\"?(Node Number|Knotennummer)\"?\s*[\t;,].*(Stress|[Ss]pannung)",
+    "ansys_export": r"(?i)^\W*(Node Number|Knotennummer)\b.*(X Location|(Normal|Shear|Mises\)|Principal) Stress \(|spannung \()"
+    r"|^Node Number\tS[XYZ]+ \([^\t\n]*$",
 }
 
 
@@ -34,6 +35,8 @@ def format_by_content(path: Path, head: bytes) -> str | None:
             return name
     if b"NASTRAN FORT TAPE ID CODE" in head[:200]:
         return "nastran_op2"
+    if head.startswith(b"PK") and head[30:].startswith(b"fepost-odb-export"):  # the name of the zip's first member
+        return "abaqus_odb_export"
     if head.startswith(b"\x89HDF"):
         return _hdf5_format(path)
     # The marks are ASCII, so dropping zero bytes and byte-order marks finds them in UTF-16 too.

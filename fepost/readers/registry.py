@@ -28,7 +28,7 @@ FORMATS = {
     "abaqus_rpt": Format("abaqus.rpt", (".rpt",)),
     "abaqus_inp": Format("abaqus.inp", (".inp",)),
     "abaqus_odb": Format("abaqus.odb", (".odb",)),
-    "abaqus_odb_export": Format("abaqus.odb_export", (".npz",)),
+    "abaqus_odb_export": Format("abaqus.odb_export", (".zip",)),
     "vmap": Format("vmap", (".vmap",)),
     "med": Format("med", (".med", ".rmed")),
     "vtk": Format("vtk", (".vtu", ".vtk", ".pvtu", ".vtp")),

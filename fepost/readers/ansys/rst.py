@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.errors import InputError
 from fepost.model.averaging import ElementNodalStress
 from fepost.model.model import Case, Model
 from fepost.readers.ansys.components import read_components
@@ -23,6 +22,11 @@ from fepost.readers.ansys.records import RecordFile, groups_of
 _STRESS_UNITS = {1: "Pa", 4: "psi", 5: "Pa", 6: "MPa", 7: "MPa"}
 _OTHER_UNITS = {2: ("dyn/cm^2", "Pa", 10), 3: ("lbf/ft^2", "psi", 144)}
 _BUCKLING, _MODAL = 1, 2
+_OUTPUT_MEND = (
+    "Solve again with OUTRES,STRS,ALL, and for modes with MXPAND,ALL,,,YES "
+    "(Mechanical: Analysis Settings, Output Controls, Stress)."
+)
+_REMESHED = "The mesh changed during the solution, and only the cases on the first mesh can be read."
 
 
 def read(path: Path, mesh: Path | None = None) -> Model:
@@ -30,15 +34,15 @@ def read(path: Path, mesh: Path | None = None) -> Model:
     header = read_result_header(file)
     geometry_header = read_geometry_header(file, header.geometry)
     geometry = read_geometry(file, geometry_header, header.element_numbers)
-    if geometry.layered.all():
-        raise InputError(f"{path} holds only layered elements, which cannot be read. {LAYERED_MEND}")
     node_sets, element_sets = read_components(file, geometry_header, geometry.mesh)
     for elements in groups_of(geometry.materials):
         element_sets.setdefault(f"MAT_{geometry.materials[elements[0]]}", elements)
 
     sets = read_set_headers(file, header)
     stress = ElementStress(path, geometry, sets)
-    cases = [_case(result_set, header, stress.has_stress(file, index)) for index, result_set in enumerate(sets)]
+    cases = [
+        _case(result_set, header, geometry, stress.has_stress(file, index)) for index, result_set in enumerate(sets)
+    ]
     materials = np.where(geometry.layered, -1, geometry.materials)
     return Model(
         geometry.mesh,
@@ -53,21 +57,22 @@ def read(path: Path, mesh: Path | None = None) -> Model:
     )
 
 
-def _case(result_set: SetHeader, header: ResultHeader, has_stress: bool) -> Case:
+def _case(result_set: SetHeader, header: ResultHeader, geometry: Geometry, has_stress: bool) -> Case:
     """A step's name alone finds its set where the step has only one."""
     step = f"step {result_set.step}"
     kind = "mode" if header.analysis in (_BUCKLING, _MODAL) else "substep"
     name = f"{step} {kind} {result_set.substep}{' imaginary' * result_set.imaginary}"
-    return Case(name, result_set.time, has_stress, aliases=(step,))
+    if geometry.layered.all():
+        mend = f"All its elements are layered shells or solids. {LAYERED_MEND}"
+    else:
+        mend = _REMESHED if result_set.remeshed else _OUTPUT_MEND
+    return Case(name, result_set.time, has_stress, aliases=(step,), mend=mend)
 
 
 def _notes(header: ResultHeader, geometry: Geometry, sets: list[SetHeader], cases: list[Case]) -> list[str]:
     notes = []
-    if not any(case.has_stress for case in cases):
-        notes.append(
-            "The file holds no stress. Solve again with OUTRES,STRS,ALL, and for modes with MXPAND,ALL,,,YES "
-            "(Mechanical: Analysis Settings, Output Controls, Stress)."
-        )
+    if not any(case.has_stress for case in cases) and not geometry.layered.all():
+        notes.append(f"The file holds no stress. {_OUTPUT_MEND}")
     if geometry.layered.any():
         notes.append(f"{geometry.layered.sum():,} layered elements are not evaluated. {LAYERED_MEND}")
     if header.units in _OTHER_UNITS:
@@ -84,5 +89,5 @@ def _notes(header: ResultHeader, geometry: Geometry, sets: list[SetHeader], case
             "Some cases hold stresses copied from the integration points (ERESX,NO), which understates those at the surface."
         )
     if any(result_set.remeshed for result_set in sets):
-        notes.append("The mesh changed during the solution. The cases on later meshes cannot be read.")
+        notes.append(_REMESHED)
     return notes

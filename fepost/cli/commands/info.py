@@ -1,0 +1,66 @@
+"""`fepost info`: what a result file holds."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fepost.cli.console import printable, warn
+
+_MOST_ROWS = 40
+
+
+def command(
+    file: Annotated[Path, typer.Argument(help="An FE result file.", show_default=False)],
+    mesh: Annotated[Path | None, typer.Option(help="The file that supplies the mesh, if FILE has none.")] = None,
+    peaks: Annotated[bool, typer.Option("--peaks", help="Read every case for its largest von Mises stress.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every case and set.")] = False,
+) -> None:
+    """Show the mesh, cases and sets of an FE result file."""
+    from fepost.readers.registry import read
+    from fepost.readers.summary import describe
+
+    summary = describe(read(file, mesh=mesh), peaks)
+    print(json.dumps(summary, indent=2) if as_json else printable("\n".join(_lines(summary))))
+    for warning in summary["warnings"]:
+        warn(warning)
+
+
+def _lines(summary: dict[str, Any]) -> Iterator[str]:
+    kinds = ", ".join(f"{count:,} {name}" for name, count in summary["element_types"].items())
+    bounds = zip("xyz", *summary["bounds"], strict=True) if summary["bounds"] else ()
+    facts = {
+        "File": summary["file"],
+        "Format": summary["format"],
+        "Nodes": str(summary["nodes"]),
+        "Elements": f"{summary['elements']} ({kinds})" if kinds else "none",
+        "Extent": ", ".join(f"{axis} {low:.6g} to {high:.6g}" for axis, low, high in bounds) or "no coordinates",
+        "Instances": ", ".join(summary["instances"]),
+        "Stress unit": summary["stress_unit"] or "not stated",
+    }
+    yield from (f"{label:<13}{text}" for label, text in facts.items() if text)
+    cases = [
+        [str(case["number"]), case["name"], "" if case["time"] is None else f"{case['time']:.6g}", _stress(case)]
+        for case in summary["cases"]
+    ]
+    yield from _table(["Case", "Name", "Time", "Stress"], cases)
+    yield from _table(["Set", "Holds"], [[each["name"], f"{each['size']} {each['kind']}"] for each in summary["sets"]])
+
+
+def _stress(case: dict[str, Any]) -> str:
+    if "peak_node" in case:
+        return f"von Mises up to {case['peak_von_mises']:.5g}, at node {case['peak_node']}"
+    return "yes" if case["has_stress"] else "no"
+
+
+def _table(heading: list[str], rows: list[list[str]]) -> Iterator[str]:
+    if not rows:
+        return
+    shown = [heading, *rows[:_MOST_ROWS]]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    yield ""
+    yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in shown)
+    if len(rows) > _MOST_ROWS:
+        yield f"... and {len(rows) - _MOST_ROWS} more; --json lists all"
