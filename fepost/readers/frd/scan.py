@@ -1,0 +1,209 @@
+"""Finds the blocks of an .frd file and checks that they are whole, without parsing their numbers."""
+
+import gzip
+import io
+import re
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from fepost.arrays import Ints
+from fepost.errors import InputError
+from fepost.model.elements import SHAPES
+from fepost.model.frd_cells import CELL_TYPES
+from fepost.readers.limits import check_count, damaged
+from fepost.readers.record_chain import record_starts
+
+SHORT_TEXT, LONG_TEXT, BINARY_SINGLE, BINARY_DOUBLE = range(4)
+ELEMENT_HEAD = 4  # number, type, group, material
+LARGEST_UNPACKED = 8 << 30
+
+NODE_COUNTS = np.zeros(max(CELL_TYPES) + 2, np.int64)  # by .frd type, and 0 for an unknown one
+NODE_COUNTS[list(CELL_TYPES)] = [SHAPES[cell_type].node_count for cell_type in CELL_TYPES.values()]
+
+_CHUNK = 1 << 22
+_LONGEST_LINE = 1000
+
+
+@dataclass(frozen=True)
+class Block:
+    start: int
+    size: int
+    count: int | None  # of records; the oldest files do not state it
+    coding: int
+    columns: int
+
+
+@dataclass(frozen=True)
+class ResultBlock:
+    name: str
+    components: tuple[str, ...]
+    time: float | None
+    step: int
+    increment: int
+    mode: int | None
+    data: Block
+
+
+@dataclass
+class FrdFile:
+    path: Path
+    unpacked: bytes | None
+    nodes: Block | None = None
+    elements: Block | None = None
+    results: list[ResultBlock] = field(default_factory=list)
+    materials: dict[int, str] = field(default_factory=dict)
+
+    def open(self) -> BinaryIO:
+        return self.path.open("rb") if self.unpacked is None else io.BytesIO(self.unpacked)
+
+    def bytes_of(self, block: Block) -> bytes:
+        with self.open() as stream:
+            stream.seek(block.start)
+            return stream.read(block.size)
+
+
+def record_type(block: Block) -> np.dtype:
+    return np.dtype([("node", "<i4"), ("values", "<f4" if block.coding == BINARY_SINGLE else "<f8", (block.columns,))])
+
+
+def element_lengths(words: Ints) -> Ints:
+    nodes = NODE_COUNTS[np.clip(np.append(words[1:], 0)[: len(words)], 0, len(NODE_COUNTS) - 1)]
+    return np.where(nodes > 0, nodes + ELEMENT_HEAD, 0)
+
+
+def scan(path: Path) -> FrdFile:
+    file = FrdFile(path, _unpack(path))
+    with file.open() as stream:
+        _Scanner(file, stream).run()
+    return file
+
+
+def _unpack(path: Path) -> bytes | None:
+    with path.open("rb") as stream:
+        if stream.read(2) != b"\x1f\x8b":
+            return None
+    unpacked = io.BytesIO()
+    try:
+        with gzip.open(path) as archive:
+            while chunk := archive.read(_CHUNK):
+                unpacked.write(chunk)
+                if unpacked.tell() > LARGEST_UNPACKED:
+                    raise InputError(f"{path} unpacks to more than {LARGEST_UNPACKED >> 30} GB. Unpack it first.")
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise damaged(path, f"gzip cannot unpack it ({error})") from None
+    return unpacked.getvalue()
+
+
+class _Scanner:
+    def __init__(self, file: FrdFile, stream: BinaryIO) -> None:
+        self._file, self._stream = file, stream
+        self._size = stream.seek(0, io.SEEK_END)
+        self._parameters: dict[str, list[int]] = {}
+        stream.seek(0)
+
+    def run(self) -> None:
+        file = self._file
+        while (line := self._line()).strip() != "9999":
+            key = line[:6].strip()
+            if key == "2C" and file.nodes is None:
+                file.nodes = self._values("nodes", line, columns=3)
+            elif key == "3C" and file.elements is None:
+                file.elements = self._elements(line)
+            elif key == "100C":
+                file.results.append(self._result(line))
+                self._parameters = {}
+            elif key == "1P":
+                self._parameters[line[6:10]] = [int(number) for number in re.findall(r"\d+", line[10:])]
+            elif line.startswith("    1UMAT") and line[9:14].strip().isdecimal():
+                file.materials[int(line[9:14])] = line[14:].strip()
+            elif key not in ("1C", "1U", ""):
+                raise self._fault(f"'{line.strip()[:40]}' starts no block of an .frd file")
+
+    def _fault(self, fault: str) -> InputError:
+        return damaged(self._file.path, f"near byte {self._stream.tell():,}, {fault}")
+
+    def _line(self) -> str:
+        line = self._stream.readline(_LONGEST_LINE)
+        if not line:
+            raise damaged(self._file.path, "it ends without the closing line ' 9999'")
+        return line.removeprefix(b"\xef\xbb\xbf").decode("utf-8", "replace").rstrip("\r\n")
+
+    def _integer(self, text: str, default: int) -> int:
+        if text.strip() and not re.fullmatch(r"\s*[0-9]+\s*", text):
+            raise self._fault(f"'{text.strip()}' stands where a count belongs")
+        return int(text) if text.strip() else default
+
+    def _count_and_coding(self, what: str, line: str) -> tuple[int | None, int]:
+        count, coding = self._integer(line[24:36], -1), self._integer(line[73:75], SHORT_TEXT)
+        if coding > BINARY_DOUBLE or (count < 0 and coding >= BINARY_SINGLE):
+            raise self._fault("a block has no known coding")
+        if count * 8 > self._size:
+            raise self._fault(f"a block claims {count:,} {what}, which the file cannot hold")
+        return (None if count < 0 else check_count(self._file.path, what, count)), coding
+
+    def _values(self, what: str, line: str, columns: int) -> Block:
+        count, coding = self._count_and_coding(what, line)
+        start = self._stream.tell()
+        if coding < BINARY_SINGLE:
+            return Block(start, self._skip_text(count), count, coding, columns)
+        size = (count or 0) * record_type(Block(start, 0, count, coding, columns)).itemsize
+        if self._stream.seek(start + size) > self._size:
+            raise self._fault("a block runs past the end")
+        return Block(start, size, count, coding, columns)
+
+    def _elements(self, line: str) -> Block:
+        count, coding = self._count_and_coding("elements", line)
+        start = self._stream.tell()
+        if coding < BINARY_SINGLE:
+            return Block(start, self._skip_text(None), count, coding, 0)
+        raw = self._stream.read(min(4 * (count or 0) * (ELEMENT_HEAD + int(NODE_COUNTS.max())), self._size))
+        starts = record_starts(np.frombuffer(raw, "<i4", len(raw) // 4), count or 0, element_lengths)
+        if starts is None:
+            raise self._fault("the elements break off, or one is of an unknown type")
+        self._stream.seek(start + 4 * int(starts[-1]))
+        return Block(start, 4 * int(starts[-1]), count, coding, 0)
+
+    def _skip_text(self, count: int | None) -> int:
+        """Moves past the ' -3' that closes a block, and returns the size of the lines before it."""
+        stream, start = self._stream, self._stream.tell()
+        first = stream.readline(_LONGEST_LINE)
+        if first.startswith(b" -3"):
+            return 0
+        if count and stream.seek(start + count * len(first) - 1) and stream.read(4) == b"\n -3":
+            # Lines of equal length, as a rule: no need to read them. A later block's end fails the count on parsing.
+            stream.readline(_LONGEST_LINE)
+            return count * len(first)
+        position, chunk_size = start, 1 << 12
+        while stream.seek(position) < self._size - 4:
+            chunk = stream.read(chunk_size)
+            if (found := chunk.find(b"\n -3")) >= 0:
+                stream.seek(position + found + 1)
+                stream.readline(_LONGEST_LINE)
+                return position + found + 1 - start
+            position, chunk_size = position + max(len(chunk) - 3, 1), min(2 * chunk_size, _CHUNK)
+        raise self._fault("a block has no closing ' -3'")
+
+    def _result(self, line: str) -> ResultBlock:
+        title = self._line()
+        if not title.startswith(" -4"):
+            raise self._fault("a block of results has no name")
+        components = []
+        for _ in range(self._integer(title[13:18], 0)):
+            entity = self._line()
+            if not entity.startswith(" -5"):
+                raise self._fault("a block of results has fewer components than it claims")
+            if entity[33:38].strip() != "1":  # 1: left to the viewer to calculate
+                components.append(entity[5:13].strip())
+        try:
+            time = float(line[12:24])
+        except ValueError:
+            time = None
+        numbers = self._parameters.get("STEP", [])
+        increment, step = numbers[1:3] if len(numbers) >= 3 else (1, self._integer(line[58:63], 1))
+        mode = next(iter(self._parameters.get("MODE", [])), None)
+        data = self._values("nodes", line, len(components))
+        return ResultBlock(title[5:13].strip(), tuple(components), time, step, increment, mode, data)

@@ -1,0 +1,1 @@
+"""Result fields in the formats of other programs. `registry.export` finds the writer."""
