@@ -34,7 +34,7 @@ FORMATS = {
     "vtk": Format("vtk", (".vtu", ".vtk", ".pvtu", ".vtp")),
     "pvd": Format("pvd", (".pvd",)),
     "xdmf": Format("xdmf", (".xdmf", ".xmf")),
-    "calculix_frd": Format("frd", (".frd",)),
+    "calculix_frd": Format("frd", (".frd", ".gz")),
     "stress_table": Format("stress_table", (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".npy")),
 }
 
