@@ -1,0 +1,1 @@
+"""Abaqus: results files, field reports, input files and output databases."""

@@ -1,0 +1,100 @@
+"""Makes the Model from a structure and its rows of stress, with the warnings that the rows call for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Bools, Floats
+from fepost.model.averaging import ElementNodalStress
+from fepost.model.model import Case, Model
+from fepost.model.sites import Side
+from fepost.readers.abaqus.element_types import Family
+from fepost.readers.abaqus.element_values import element_blocks
+from fepost.readers.abaqus.samples import Position, Samples
+from fepost.readers.abaqus.structure import Structure
+
+
+class Frame(NamedTuple):
+    """`label` tells a frame from the others of its step: "increment 3", "mode 2"."""
+
+    step: str
+    label: str
+    time: float | None
+    has_stress: bool = True
+    load_case: str = ""
+
+
+class _AveragedByAbaqus(ElementNodalStress):
+    def jump(self, case: int, stress: Floats | None) -> None:  # type: ignore[override]
+        """Averages do not tell how far their elements differed."""
+
+
+def named_cases(frames: Sequence[Frame]) -> list[Case]:
+    """A load case goes by its own name, and a step's name stands for its last frame with stress."""
+    last = {frame.step: index for index, frame in enumerate(frames)}
+    last |= {frame.step: index for index, frame in enumerate(frames) if frame.has_stress}
+    load_cases = [frame.load_case for frame in frames if frame.load_case]
+    cases = []
+    for index, frame in enumerate(frames):
+        in_full = ", ".join(filter(None, (frame.step, frame.load_case or frame.label)))
+        if frame.load_case:
+            name = frame.load_case if load_cases.count(frame.load_case) == 1 else in_full
+        else:
+            name = frame.step if last[frame.step] == index and frame.step else in_full
+        cases.append(Case(name, frame.time, frame.has_stress, (in_full,) if in_full != name else ()))
+    return cases
+
+
+def build_model(
+    path: Path,
+    structure: Structure,
+    cases: list[Case],
+    read_samples: Callable[[int], Sequence[Samples]],
+    notes: Sequence[str] = (),
+) -> Model:
+    first = next((read_samples(index) for index, case in enumerate(cases) if case.has_stress), ())
+    # Members that meet in a joint pull in different directions, so each keeps a site of its own.
+    trusses = structure.per_element([kind.family is Family.TRUSS for kind in structure.types])
+    sections = np.where(trusses, structure.sections.max() + np.cumsum(trusses), structure.sections)
+    only_averages = bool(first) and all(part.position is Position.NODAL for part in first)
+    source = (_AveragedByAbaqus if only_averages else ElementNodalStress)(
+        structure.mesh,
+        lambda index: element_blocks(path, structure, read_samples(index)),
+        structure.materials,
+        structure.per_element([kind.has_sides for kind in structure.types]),
+        sections,
+    )
+    node_sets, element_sets = structure.public_sets()
+    all_notes = [*notes, *structure.notes, *(f"{path.name}: {note}" for note in _warnings(structure, first))]
+    return Model(structure.mesh, cases, source, path, node_sets=node_sets, element_sets=element_sets, notes=all_notes)
+
+
+def _warnings(structure: Structure, samples: Sequence[Samples]) -> Iterator[str]:
+    def having(positions: Sequence[Position] = tuple(Position), sides: Sequence[Side] = tuple(Side)) -> Bools:
+        marked = np.zeros(structure.mesh.element_count, bool)
+        for part in samples:
+            if part.position in positions and part.side in sides:
+                marked[part.elements] = True
+        return marked
+
+    shells = structure.per_element([kind.has_section_points for kind in structure.types])
+    unaveraged = having((Position.ELEMENT_NODAL, Position.INTEGRATION_POINT))
+    if count := np.sum(shells & having() & ~(having(sides=[Side.TOP]) & having(sides=[Side.BOTTOM]))):
+        yield f"{count:,} shells have stress at one section point only. Write both surfaces, SNEG and SPOS."
+    if np.any(shells & having([Position.NODAL]) & ~unaveraged):
+        yield (
+            "the shells' stresses were averaged in local axes, which is wrong where the axes of neighbours differ, "
+            "as at a fold. Element-nodal output is safe."
+        )
+    if np.any(having([Position.CENTROID]) & ~unaveraged & ~having([Position.NODAL])):
+        yield "stresses at element centroids miss the peak at a surface. Write them at integration points or nodes."
+    modified = structure.per_element(["M" in kind.suffix for kind in structure.types])
+    if np.any(modified & having([Position.INTEGRATION_POINT]) & ~having([Position.ELEMENT_NODAL])):
+        yield (
+            "modified elements such as C3D10M are extrapolated as if they had the regular integration points. "
+            "Element-nodal output gives Abaqus's own values."
+        )
+    if any(kind.family is Family.TRUSS for kind in structure.types):
+        yield "each truss has its axial stress, turned to global axes; a joint reports its worst member."

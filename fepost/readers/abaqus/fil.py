@@ -1,0 +1,105 @@
+"""Abaqus results files (.fil), ASCII and binary. An increment is decoded again each time its stresses are asked for."""
+
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import InputError
+from fepost.model.model import Model
+from fepost.readers.abaqus import fil_decoding as fil
+from fepost.readers.abaqus import inp
+from fepost.readers.abaqus.building import Frame, build_model, named_cases
+from fepost.readers.abaqus.fil_mesh import adopt_sections, read_structure
+from fepost.readers.abaqus.fil_records import Records, batches
+from fepost.readers.abaqus.fil_stress import Request, Rows, read_rows, to_samples
+from fepost.readers.abaqus.samples import Samples
+from fepost.readers.abaqus.structure import Numbering, Structure
+from fepost.readers.limits import check_count, damaged
+
+
+@dataclass
+class _Increment:
+    step: int
+    label: str
+    time: float
+    position: int
+    batch_count: int = 0
+    has_stress: bool = False
+
+    def rows(self, path: Path) -> tuple[Rows, list[Request]]:
+        return read_rows(records for _, records in islice(batches(path, self.position), self.batch_count))
+
+
+def read(path: Path, mesh: Path | None = None) -> Model:
+    """`mesh` is the job's input file, by default the one of the same name: a .fil does not say what is made of what."""
+    model_data, increments = _index(path)
+    structure = read_structure(path, model_data)
+    first = next((increment for increment in increments if increment.has_stress), None)
+    if first is None:
+        raise InputError(f"{path} holds no stress. Add *EL FILE with the variable S to each step, and solve again.")
+    notes = _take_input_file(structure, mesh)
+    if notes:
+        _separate_requests(structure, *first.rows(path))
+
+    def read_samples(index: int) -> list[Samples]:
+        return list(to_samples(structure, *increments[index].rows(path)))
+
+    names = dict(enumerate(structure.step_names, 1))
+    frames = [Frame(names.get(i.step, f"Step-{i.step}"), i.label, i.time, i.has_stress) for i in increments]
+    return build_model(path, structure, named_cases(frames), read_samples, notes)
+
+
+def _index(path: Path) -> tuple[Records, list[_Increment]]:
+    model_data: list[Records] = []
+    increments: list[_Increment] = []
+    last_key = 0
+    for position, records in batches(path):
+        if records.keys[0] == fil.INCREMENT:
+            step, number = records.integers(0, np.array([5, 6]))
+            increments.append(_Increment(int(step), f"increment {number}", float(records.reals(0, 0)), position))
+        elif records.keys[0] == fil.MODE and increments:
+            # An increment's first record alone, ahead of its first mode, is no result set.
+            before = increments[-1] if increments[-1].has_stress or "mode" in increments[-1].label else increments.pop()
+            increments.append(_Increment(before.step, f"mode {records.integers(0, 0)}", before.time, position))
+        if fil.SUBSTRUCTURE in records.keys:
+            raise InputError(f"{path} holds output from inside substructures. Read the substructure's .odb instead.")
+        if increments:
+            increments[-1].batch_count += 1
+            increments[-1].has_stress |= fil.STRESS in records.keys
+        else:
+            model_data.append(records)
+        last_key = records.keys[-1]
+    if last_key != fil.END_OF_INCREMENT or not model_data:
+        raise damaged(path, "it ends in the middle of an increment")
+    check_count(path, "cases", len(increments))
+    return Records.joined(model_data), increments
+
+
+def _take_input_file(structure: Structure, given: Path | None) -> list[str]:
+    """Returns a warning if there is none to take."""
+    beside = structure.path.with_suffix(".inp")
+    reason = f'Keep {beside.name} beside it, or name the input file with mesh = "...".'
+    if given or beside.is_file():
+        try:
+            adopt_sections(structure, inp.read_structure(given or beside))
+            return []
+        except InputError as error:
+            if given:
+                raise
+            reason = f"{beside.name} could not supply them: {error}"
+    return [
+        f"{structure.path.name} does not name materials or orientations: stresses are averaged over each output "
+        f"request, and taken to be in default axes unless DIRECTIONS=YES was set. {reason}"
+    ]
+
+
+def _separate_requests(structure: Structure, rows: Rows, requests: list[Request]) -> None:
+    """One *EL FILE for each material's element set is the only way in which a .fil alone can keep them apart."""
+    set_number = Numbering()
+    numbers = np.array([set_number(request.set_name) for request in requests])
+    elements = structure.find_elements("", rows.labels)
+    of_elements = (elements >= 0) & (rows.locations < 3)
+    if len(np.unique(numbers[np.unique(rows.requests[of_elements])])) > 1:
+        structure.sections[elements[of_elements]] = numbers[rows.requests[of_elements]]

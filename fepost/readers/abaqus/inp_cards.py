@@ -1,0 +1,130 @@
+"""Splits an Abaqus input file, with the files that it includes, into keywords and their data lines."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.errors import InputError
+from fepost.tables.decoding import read_text
+
+_MOST_INCLUDES = 10_000
+_KEYWORD_LINE = re.compile(r"\n[ \t]*\*(?:\*.*|(.*(?:(?<=,)[ \t]*\n[ \t]*[A-Za-z][^,=\n]*=.*)*))")
+_FIELD = re.compile(r'(?:"[^"]*"|[^,])+')
+_TRAILING_COMMAS = re.compile(r",[, \t]*$", re.MULTILINE)
+_DIGITS_AND_BLANKS = re.compile(r"[\d\s,]*", re.ASCII)
+
+
+def plain_name(text: str) -> str:
+    """Abaqus ignores the case of a name, and its quotes."""
+    return text.replace('"', "").strip().upper()
+
+
+@dataclass
+class Card:
+    """`keyword` and the keys of `options` are in capitals, without blanks."""
+
+    keyword: str
+    options: dict[str, str]
+    place: str
+    pieces: list[str] = field(default_factory=list)
+
+    @property
+    def data(self) -> str:
+        return "\n".join(self.pieces)
+
+    def name(self, option: str) -> str:
+        return plain_name(self.options.get(option, ""))
+
+    def error(self, fault: str) -> InputError:
+        return InputError(f"{self.place} (*{self.keyword}): {fault}")
+
+    def lines(self) -> list[list[str]]:
+        lines = _TRAILING_COMMAS.sub("", self.data).split("\n")
+        return [[entry.strip() for entry in line.split(",")] for line in lines if line.strip()]
+
+    def numbers(self, width: int) -> Floats:
+        """(lines, width). As in Abaqus, an entry that is left out is zero."""
+        data = self.data
+        try:
+            table = np.loadtxt(io.StringIO(data), delimiter=",", ndmin=2, comments=None) if data.strip() else None
+        except ValueError:
+            table = None
+        if table is None:
+            rows = [[self._number(entry) for entry in line[:width]] for line in self.lines()]
+            table = np.array([row + [0.0] * (width - len(row)) for row in rows]).reshape(-1, width)
+        table = np.pad(table[:, :width], ((0, 0), (0, max(width - table.shape[1], 0))))
+        if not (np.abs(table) < 1e30).all():
+            raise self.error("a number is out of range. Mend the line.")
+        return table
+
+    def labels(self) -> Ints | None:
+        """All entries in one row, or None unless they are all whole numbers."""
+        data = self.data
+        if not _DIGITS_AND_BLANKS.fullmatch(data):
+            return None
+        data = data.replace(",", " ").strip()
+        return np.fromstring(data, np.int64, sep=" ") if data else np.zeros(0, np.int64)
+
+    def _number(self, entry: str) -> float:
+        try:
+            return float(entry.upper().replace("D", "E") or 0)
+        except ValueError:
+            mend = "Give the .pes file, in which Abaqus has filled in the parameters" if "<" in entry else "Mend it"
+            raise self.error(f"'{entry[:40]}' is not a number. {mend}.") from None
+
+
+def read_cards(path: Path) -> list[Card]:
+    cards = [Card("", {}, str(path))]
+    _append_file(path, (path,), cards, iter(range(_MOST_INCLUDES)))
+    return cards[1:]
+
+
+def _append_file(path: Path, chain: tuple[Path, ...], cards: list[Card], budget: Iterator[int]) -> None:
+    text = "\n" + read_text(path)
+    end, line, counted = 0, 0, 0
+    for match in _KEYWORD_LINE.finditer(text):
+        _append_data(cards[-1], text[end : match.start()])
+        end = match.end()
+        if match[1] is None:
+            continue
+        line, counted = line + text.count("\n", counted, match.start() + 1), match.start() + 1
+        keyword, *options = _FIELD.findall(match[1]) or [""]
+        pairs = (option.partition("=") for option in options)
+        card = Card(
+            _squeezed(keyword), {_squeezed(key): value.strip() for key, _, value in pairs}, f"{path}, line {line}"
+        )
+        if card.keyword != "INCLUDE":
+            cards.append(card)
+        if card.keyword in ("INCLUDE", "NODE", "ELEMENT", "NSET", "ELSET") and "INPUT" in card.options:
+            included = _included_file(card, chain)
+            if len(chain) > 50 or next(budget, None) is None or any(map(included.samefile, chain)):
+                raise card.error(f"{included} includes itself, or there are too many includes. Remove the loop.")
+            _append_file(included, (*chain, included), cards, budget)
+    _append_data(cards[-1], text[end:])
+
+
+def _append_data(card: Card, text: str) -> None:
+    if text := text.strip():
+        card.pieces.append(text)
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.split()).upper()
+
+
+def _included_file(card: Card, chain: tuple[Path, ...]) -> Path:
+    """Looks beside the job, as Abaqus does, then beside the including file. Names from Windows may differ in case."""
+    name = card.options["INPUT"].strip('"').replace("\\", "/")
+    for folder in (chain[0].parent, chain[-1].parent):
+        wanted = folder / name
+        if wanted.is_file():
+            return wanted
+        for other in wanted.parent.iterdir() if wanted.parent.is_dir() else ():
+            if other.name.casefold() == wanted.name.casefold() and other.is_file():
+                return other
+    raise card.error(f"the included file '{name}' is not in {chain[0].parent}. Copy it there, or mend the path.")
