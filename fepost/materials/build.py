@@ -20,9 +20,13 @@ def build_material(spec: MaterialSpec) -> Material:
         _check_plausible(curves, spec.tensile_strength)
         curves |= _estimated_curves(spec, curves, estimates)
         factors: dict[str, float] = {}
+        constants = dict(spec.constants or {})
         for cause, by_curve in _factors(spec, curves, estimates).items():
             curves = {key: _scaled(curve, by_curve[key]) for key, curve in curves.items()}
             factors |= _named(cause, by_curve)
+            # Mamiya's alpha is the coefficient of an S-N curve of its own, for normal stress and shear alike.
+            if "alpha" in (given := constants.get("prismatic_hull", {})):
+                constants["prismatic_hull"] = given | {"alpha": given["alpha"] * min(by_curve.values(), default=1)}
     except InputError as error:
         raise InputError(f"Material '{name}': {error}" if spec.name else f"[material]: {error}") from None
     return Material(
@@ -36,7 +40,7 @@ def build_material(spec: MaterialSpec) -> Material:
         fracture_strength=spec.fracture_strength,
         walker_exponent=spec.walker_exponent,
         mean_stress_sensitivity=spec.mean_stress_sensitivity,
-        constants=spec.constants or {},
+        constants=constants,
         factors=factors,
         estimates=estimates,
         source=spec.source or "",

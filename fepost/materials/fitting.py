@@ -67,15 +67,16 @@ class CurveFit:
         return lower, upper
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MamiyaFit:
     """sqrt(tau_a^2 + kappa Hmax^2) = alpha N^beta (Mamiya and Castro, Eq. 1)."""
 
-    kappa: float
-    alpha: float
-    beta: float
-    r_squared: float
-    log_life_deviation: float
+    regression: Regression
+
+    def constants(self, survival: float = 0.5, confidence: float | None = None) -> dict[str, float]:
+        intercept, slope, kappa = map(float, self.regression.parameters)
+        intercept -= self.regression.shift(survival, confidence)
+        return {"kappa": kappa, "alpha": 10 ** (intercept / slope), "beta": -1 / slope}
 
 
 def fit_curve(amplitude: Floats, cycles: Floats, runout: Bools, model: FitModel = "power") -> CurveFit:
@@ -108,10 +109,9 @@ def fit_mamiya(shear_amplitude: Floats, peak_hydrostatic: Floats, cycles: Floats
     fall, rise = np.polyfit(np.log10(np.hypot(*tests.T)), np.log10(cycles), 1)
     bounds = ([-np.inf, -np.inf, 0.0], [np.inf, np.inf, _LARGEST_KAPPA])
     regression = regress(log_life, (rise, -fall, 1.0), tests, np.log10(cycles), runout, bounds)
-    intercept, slope, kappa = map(float, regression.parameters)
-    if slope < 1 or not 1e-6 < kappa < 0.999 * _LARGEST_KAPPA:
+    if regression.parameters[1] < 1 or regression.is_at_bound:
         raise InputError(f"no kappa between 0 and {_LARGEST_KAPPA:g} brings the axial and torsion tests to one line.")
-    return MamiyaFit(kappa, 10 ** (intercept / slope), -1 / slope, regression.r_squared, regression.deviation)
+    return MamiyaFit(regression)
 
 
 def _check_enough(stress: Floats, cycles: Floats, parameter_count: int) -> None:

@@ -95,7 +95,7 @@ def test_mamiyas_constants_are_found_from_exact_lives():
     hydrostatic = shear / np.sqrt(3) * [1, 1, 1, 0, 0, 0]
     life = (np.sqrt(shear**2 + 1.2 * hydrostatic**2) / 700) ** -10
     fit = fit_mamiya(shear, hydrostatic, life, life < 0)
-    assert (fit.kappa, fit.alpha, fit.beta) == pytest.approx((1.2, 700, -0.1))
+    assert fit.constants() == pytest.approx({"kappa": 1.2, "alpha": 700, "beta": -0.1})
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,11 @@ def test_factors_multiply_and_are_listed():
     assert "steel" in material.estimates[0]
 
 
+def test_factors_reach_the_curve_that_mamiyas_constants_are():
+    material = MaterialSpec(name="sm45c", size_factor=0.5).build()
+    assert material.constants["prismatic_hull"] == {"kappa": 1.47, "alpha": 299, "beta": -0.079}
+
+
 def test_survival_of_90_percent_lies_half_the_scatter_band_below_the_median():
     assert strengths(build(survival=0.9, scatter={"stress_ratio": 1.44}))["axial"] == pytest.approx(200)
     in_life = build(survival=0.9, scatter={"life_ratio": 16})

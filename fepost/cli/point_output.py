@@ -1,0 +1,73 @@
+"""How `point`, `fit` and `validate` print."""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fepost.cli.console import printable, tell, warn
+
+if TYPE_CHECKING:
+    from fepost.validation.point_result import PointResult
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(_finite(content), indent=2, allow_nan=False))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def print_table(names: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+    """Never wrapped or cut, so that a figure keeps its digits in a narrow window or a pipe."""
+    lines = [names, *([printable(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (f"{cell:{'<' if n < text_columns else '>'}{widths[n]}}" for n, cell in enumerate(line))
+        print("  ".join(cells).rstrip())
+
+
+def number(value: float, form: str) -> str:
+    return "-" if math.isnan(value) else format(value, form)
+
+
+def tell_notes(result: "PointResult") -> None:
+    for sentence in result.assumptions + result.estimates:
+        tell(f"Note: {sentence}")
+    if result.skipped:
+        tell(f"Note: Left out: {', '.join(result.skipped)}. Ask for one with --criteria to see why.")
+    for warning in result.warnings:
+        warn(warning)
+
+
+def write_cases(path: Path, cases: list[dict[str, Any]]) -> None:
+    """A row for each case, a column for each criterion's field."""
+    from fepost.files import atomic_path
+    from fepost.tables.writing import write_csv
+
+    rows = []
+    for case in _finite(cases):
+        row = {key: value for key, value in case.items() if key != "criteria"}
+        for criterion, values in case["criteria"].items():
+            values |= {f"plane_normal_{a}": v for a, v in zip("xyz", values.pop("plane_normal", ()), strict=False)}
+            row |= {f"{criterion}_{key}": value for key, value in values.items()}
+        rows.append(row)
+    with atomic_path(path) as temporary:
+        write_csv(temporary, list(rows[0]), [row.values() for row in rows])
+
+
+def refuse_overwriting(outputs: Sequence[Path | None], inputs: Sequence[str | Path | None]) -> None:
+    from fepost.errors import InputError
+
+    read = {Path(path).resolve() for path in inputs if path}
+    for path in outputs:
+        if path is not None and path.resolve() in read:
+            raise InputError(f"{path} is an input of this command and would be overwritten. Choose another name.")

@@ -1,0 +1,1 @@
+"""Criteria at a single point, and against the results of fatigue tests."""
