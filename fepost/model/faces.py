@@ -21,6 +21,7 @@ class Faces:
     nodes: Ints
     normals: Floats
     areas: Floats  # lengths, for edges
+    order: int  # 1 for linear faces, 2 for quadratic
 
 
 def outer_faces(mesh: Mesh, elements: Ints) -> list[Faces]:
@@ -31,7 +32,7 @@ def outer_faces(mesh: Mesh, elements: Ints) -> list[Faces]:
     sieve = np.zeros(2**_SIEVE_BITS, bool)
     sieve[unshared >> (64 - _SIEVE_BITS)] = True
     found = []
-    for shape, cells in _blocks(mesh, elements):
+    for shape, cells in element_blocks(mesh, elements):
         for corners, keys in _face_keys(shape, cells, node_keys):
             likely = np.flatnonzero(sieve[keys >> (64 - _SIEVE_BITS)])
             places = np.searchsorted(unshared, keys[likely]).clip(max=len(unshared) - 1)
@@ -43,7 +44,7 @@ def outer_faces(mesh: Mesh, elements: Ints) -> list[Faces]:
 
 def shell_faces(mesh: Mesh, elements: Ints) -> list[Faces]:
     """Two-dimensional elements as faces, with the normals of their top side."""
-    return [_faces(mesh.points, shape, cells) for shape, cells in _blocks(mesh, elements)]
+    return [_faces(mesh.points, shape, cells) for shape, cells in element_blocks(mesh, elements)]
 
 
 def unit_vectors(vectors: Floats) -> Floats:
@@ -52,7 +53,8 @@ def unit_vectors(vectors: Floats) -> Floats:
     return vectors / np.where(lengths > 0, lengths, 1.0)
 
 
-def _blocks(mesh: Mesh, elements: Ints) -> Iterator[tuple[Shape, Ints]]:
+def element_blocks(mesh: Mesh, elements: Ints) -> Iterator[tuple[Shape, Ints]]:
+    """The nodes (cells, k) of these elements, in portions of one shape."""
     cell_types = mesh.cell_types[elements]
     for cell_type in np.flatnonzero(np.bincount(cell_types)):
         shape, alike = SHAPES[int(cell_type)], elements[cell_types == cell_type]
@@ -77,7 +79,7 @@ def _unshared_keys(mesh: Mesh, elements: Ints, node_keys: Array) -> Array:
     counts = np.bincount(mesh.cell_types[elements])
     keys = np.empty(sum(int(counts[kind]) * len(SHAPES[int(kind)].faces) for kind in np.flatnonzero(counts)), np.uint64)
     filled = 0
-    for shape, cells in _blocks(mesh, elements):
+    for shape, cells in element_blocks(mesh, elements):
         for _, part in _face_keys(shape, cells, node_keys):
             keys[filled : filled + len(part)] = part
             filled += len(part)
@@ -95,7 +97,7 @@ def _face_places(shape: Shape, corners: tuple[int, ...]) -> list[int]:
     return [*corners, *(between[group] for group in dict.fromkeys(groups) if group in between)]
 
 
-def _jacobians(shape: Shape, natural: Floats, positions: Floats) -> Floats:
+def jacobians(shape: Shape, natural: Floats, positions: Floats) -> Floats:
     """(cells, places, dimension, 3): the tangents along the natural axes, at some natural places."""
     gradients = shape.gradients(natural)
     tangents = gradients.reshape(-1, shape.node_count) @ (positions - positions[:, :1])
@@ -103,7 +105,7 @@ def _jacobians(shape: Shape, natural: Floats, positions: Floats) -> Floats:
 
 
 def _faces(points: Floats, shape: Shape, nodes: Ints, plane_normals: Floats | None = None) -> Faces:
-    tangents = _jacobians(shape, np.vstack([shape.natural_nodes, shape.natural_centre]), points[nodes].astype(float))
+    tangents = jacobians(shape, np.vstack([shape.natural_nodes, shape.natural_centre]), points[nodes].astype(float))
     across = tangents[:, :, 1] if plane_normals is None else plane_normals[:, None]
     normals = np.cross(tangents[:, :, 0], across)
     at_nodes, at_centre = normals[:, :-1], normals[:, -1:]
@@ -111,13 +113,14 @@ def _faces(points: Floats, shape: Shape, nodes: Ints, plane_normals: Floats | No
     size = np.linalg.norm(at_centre, axis=-1)
     is_sound = (at_nodes * at_centre).sum(axis=-1) > 1e-3 * size**2
     natural_area = {2: 2.0, 3: 0.5, 4: 4.0}[shape.corner_count]
-    return Faces(nodes, unit_vectors(np.where(is_sound[..., None], at_nodes, at_centre)), natural_area * size[:, 0])
+    normals = unit_vectors(np.where(is_sound[..., None], at_nodes, at_centre))
+    return Faces(nodes, normals, natural_area * size[:, 0], 2 if shape.midside_parents else 1)
 
 
 def _oriented_faces(points: Floats, shape: Shape, corners: tuple[int, ...], cells: Ints) -> Faces:
     places = _face_places(shape, corners)
     face_shape = _FACE_SHAPES[shape.dimension - 1, len(places)]
-    tangents = _jacobians(shape, shape.natural_centre[None], points[cells].astype(float))[:, 0]
+    tangents = jacobians(shape, shape.natural_centre[None], points[cells].astype(float))[:, 0]
     third = np.cross(tangents[:, 0], tangents[:, 1])
     if shape.dimension == 2:
         return _faces(points, face_shape, cells[:, places], unit_vectors(third))

@@ -30,7 +30,7 @@ def surface_normals(mesh: Mesh, sites: Sites | None = None) -> Floats:
     On a sharp edge it is the mean over the faces that meet there.
     """
     bulk, shells = bulk_and_shells(mesh, sites)
-    normals = mean_normals(outer_faces(mesh, bulk), mesh.node_count)
+    normals = _mean_normals(outer_faces(mesh, bulk), mesh.node_count)
     if len(shells):
         missing = np.isnan(normals[:, 0])
         normals[missing] = shell_normals(mesh, shells)[missing]
@@ -55,10 +55,10 @@ def shell_normals(mesh: Mesh, shells: Ints) -> Floats:
         reference[faces.nodes[faces.areas > 0]] = faces.normals[faces.areas > 0]
     for faces in blocks:
         faces.normals[(faces.normals * reference[faces.nodes]).sum(axis=-1) < 0] *= -1
-    return mean_normals(blocks, mesh.node_count)
+    return _mean_normals(blocks, mesh.node_count)
 
 
-def mean_normals(blocks: list[Faces], node_count: int) -> Floats:
+def _mean_normals(blocks: list[Faces], node_count: int) -> Floats:
     sums = np.zeros((node_count, 3))
     for faces in blocks:
         for axis in range(3):

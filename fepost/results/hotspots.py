@@ -14,9 +14,10 @@ from fepost.status import Status
 
 Vector = tuple[float, float, float]
 
-# Both are fractions of the fatigue index: it scales with stress, so they mean the same for any slope of the S-N curve.
-REGION_DIP = 0.10
-NEGLIGIBLE = 0.25
+# Fractions of the fatigue index: it scales with stress, so they mean the same for any slope of the S-N curve.
+_REGION_DIP = 0.10
+_NEGLIGIBLE = 0.40  # of a worse spot: 1 % of its damage at slope 5
+_NEGLIGIBLE_BESIDE_FLAGGED = 0.05  # a singularity must not make the real spots look negligible
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,14 +72,13 @@ def find_hotspots(
     flagger = Flagger(mesh, np.where(usable, index, np.nan), excluded, jump)
 
     regions, flags, floor = [], [], 0.0
-    for region in distinct_peaks(neighbours_in(mesh, candidates), mesh.node_count, ascending, levels, REGION_DIP):
+    for region in distinct_peaks(neighbours_in(mesh, candidates), mesh.node_count, ascending, levels, _REGION_DIP):
         peak = int(region[0])
-        if index[peak] < min(floor, 1.0):
+        if index[peak] < min(floor, 1.0):  # a spot that fails is never negligible
             break
         regions.append(region)
         flags.append(flagger.flag(peak))
-        if not flags[-1]:  # a singularity must not make the real spots look negligible
-            floor = max(floor, NEGLIGIBLE * float(index[peak]))
+        floor = max(floor, (_NEGLIGIBLE_BESIDE_FLAGGED if flags[-1] else _NEGLIGIBLE) * float(index[peak]))
         if len(regions) == count:
             break
 

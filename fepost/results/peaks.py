@@ -42,7 +42,7 @@ def has_connectivity(mesh: Mesh) -> bool:
 def neighbours_in(mesh: Mesh, nodes: Ints) -> list[Neighbours]:
     """Elements, and nodes at the very same place. Without elements, each of `nodes` with its nearest."""
     groups = [Neighbours(mesh.connectivity, mesh.offsets)] if has_connectivity(mesh) else []
-    placed = nodes[np.isfinite(mesh.points).all(axis=1)[nodes]]
+    placed = nodes[np.isfinite(mesh.points[nodes]).all(axis=1)]
     if len(placed) < 2:
         return groups
     points = mesh.points[placed].astype(np.float64)
@@ -102,7 +102,8 @@ def _basins(neighbours: list[Neighbours], heights: Ints, count: int) -> tuple[In
 
 def _saddles(neighbours: list[Neighbours], heights: Ints, basin: Ints, basin_count: int) -> tuple[Ints, Ints, Ints]:
     """Pairs of basins that touch, with the greatest height at which one can cross."""
-    pairs, crossings = [np.zeros(0, np.int64)], [np.zeros(0, np.int32)]
+    pairs: list[Ints] = [np.zeros(0, np.int64)]
+    crossings: list[Ints] = [np.zeros(0, np.int32)]
     for groups in neighbours:
         for own, highest in groups.with_highest(heights):
             here, there = basin[own], basin[highest]
