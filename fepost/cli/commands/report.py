@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fepost.cli.console import printable
+from fepost.errors import InputError
+
+
+def command(
+    result: Annotated[Path, Argument(help="A results folder, or its result.h5.")],
+    out: Annotated[Path | None, Option("--out", "-o", help="Default: report.html beside the result.")] = None,
+) -> None:
+    """Write report.html again from result.h5."""
+    import fepost
+    from fepost.report.html import write_report
+    from fepost.report.places import beside
+
+    if out and out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{out}: the report's name must end in .html. For a PDF, print it from a browser.")
+    opened = fepost.open(result)
+    path = out or beside(opened, "report.html")
+    write_report(opened, path)
+    print(printable(str(path)))

@@ -1,0 +1,147 @@
+"""The loads, materials and settings of a run, as rows of text for the report."""
+
+from dataclasses import asdict, dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fepost.loads.load import Blocks, Harmonic, History, Load, Transient
+from fepost.materials.material import Material
+from fepost.materials.spec import MaterialSpec
+from fepost.report.input_charts import draw_curves, draw_signals, time_label
+from fepost.report.sheet import Chart
+from fepost.report.values import Lives
+from fepost.report.wording import counted, number, spaced
+from fepost.results.result import Result
+
+MOST_CHARTS = 6  # of each kind; the tables hold them all
+STRENGTHS = ("tensile_strength", "yield_strength", "fracture_strength", "residual_stress")
+
+
+@dataclass(frozen=True)
+class LoadRow:
+    name: str
+    kind: str
+    repeats: str
+    channels: list[str]
+
+
+@dataclass(frozen=True)
+class MaterialRows:
+    name: str
+    properties: dict[str, str]
+    factors: dict[str, str]
+
+
+def load_rows(result: Result) -> list[LoadRow]:
+    return [LoadRow(load.name, _kind(load), number(load.repeats, 6), _channels(load, result)) for load in result.loads]
+
+
+def material_rows(result: Result) -> list[MaterialRows]:
+    return [
+        MaterialRows(
+            material.name,
+            _properties(material, spec),
+            {spaced(cause): f"{factor:.3f}" for cause, factor in material.factors.items()},
+        )
+        for material, spec in zip(result.materials, result.material_specs, strict=True)
+    ]
+
+
+def settings(result: Result) -> dict[str, str]:
+    lives = Lives.of(result)
+    rows = {"design life": lives.text(result.design_life)}
+    if result.life_unit:
+        rows["one pass through all loads"] = f"{number(lives.per_pass, 6)} {lives.unit}"
+    for name, value in asdict(result.options).items():
+        if name != "design_life" and value is not None:
+            words = {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
+            rows[spaced(name)] = (
+                ", ".join(value) if name == "criteria" else number(value, 6) if isinstance(value, float) else words
+            )
+    return rows
+
+
+def input_charts(result: Result) -> list[Chart]:
+    """Each load over its time, beside each material's curves."""
+    loads = [
+        Chart(f"Load: {load.name}", partial(_draw_load, load=load, result=result), 2)
+        for load in result.loads
+        if not isinstance(load, Transient)
+    ][:MOST_CHARTS]
+    curves = [
+        Chart(f"S-N curves: {material.name}", partial(draw_curves, material=material))
+        for material in result.materials[:MOST_CHARTS]
+    ]
+    paired = min(len(loads), len(curves))
+    return [chart for pair in zip(loads, curves, strict=False) for chart in pair] + loads[paired:] + curves[paired:]
+
+
+def _draw_load(axes: Axes, load: Harmonic | Blocks | History, result: Result) -> None:
+    units = np.array([channel.unit_load for channel in result.channels])
+    labels = (time_label(load), "Load, in each channel's unit")
+    if isinstance(load, Harmonic):
+        frequencies = np.abs(load.frequency[(load.amplitude != 0) & (load.frequency != 0)])
+        slowest, fastest = (frequencies.min(), frequencies.max()) if len(frequencies) else (1, 1)
+        time = np.linspace(0, 360 / slowest, int(min(90 * fastest / slowest, 900)) + 1)
+        values = load.mean + load.amplitude * np.sin(np.radians(np.outer(time, load.frequency) - load.phase))
+    elif isinstance(load, Blocks):
+        time = np.repeat(np.concatenate([[0], np.cumsum(load.cycles)]), 2)[1:-1]
+        values, labels = np.repeat(load.amplitude, 2, axis=0), ("Cycles, block after block", "Load amplitude")
+    else:
+        time, values = np.arange(len(load.values)) if load.time is None else load.time, load.values
+    draw_signals(axes, time, values, [channel.name for channel in result.channels], labels, units)
+
+
+def _kind(load: Load) -> str:
+    if isinstance(load, Harmonic):
+        return "harmonic"
+    if isinstance(load, Blocks):
+        return f"{counted(len(load.cycles), 'block')}, {number(float(load.cycles.sum()))} cycles"
+    length = (
+        counted(len(load.values), "sample") if isinstance(load, History) else counted(len(load.steps), "result set")
+    )
+    residue = "repeating" if load.residue == "repeat" else "with half cycles"
+    return f"{length}, " + (f"rainflow, {residue}" if load.counting == "rainflow" else "taken as one cycle")
+
+
+def _channels(load: Load, result: Result) -> list[str]:
+    """The channels that the load drives, in their own units."""
+    if isinstance(load, Transient):
+        return []
+    lines = []
+    for column, channel in enumerate(result.channels):
+        unit = channel.unit_load
+        if isinstance(load, History):
+            values = load.values[:, column]
+            ends = np.array([values.min(), values.max()])
+        else:
+            mean, amplitude = load.mean[..., column], np.abs(load.amplitude[..., column])
+            ends = np.array([np.min(mean - amplitude), np.max(mean + amplitude)])
+        if not ends.any():
+            continue
+        low, high = (number(end, 4) for end in sorted(unit * ends))
+        words = f"constant at {low}" if ends[0] == ends[1] else f"from {low} to {high}"
+        if isinstance(load, Harmonic) and load.amplitude[column]:
+            words = f"amplitude {number(unit * load.amplitude[column], 5)}, mean {number(unit * load.mean[column], 5)}"
+            words += f", phase {load.phase[column]:g}°, frequency {load.frequency[column]:g}"
+        lines.append(f"{channel.name}: {words}")
+    return lines
+
+
+def _properties(material: Material, spec: MaterialSpec) -> dict[str, str]:
+    rows = {"sets": ", ".join(spec.sets)} if spec.sets else {}
+    for name, curve in material.curves.items():
+        strength = f"{number(float(curve.amplitude(curve.cycles)), 4)} MPa"
+        life = f" at {number(curve.cycles)} cycles, slope {number(curve.finite_life_slope)}"
+        rows[f"{spaced(name)} amplitude"] = strength + (life if curve.has_life else ", a limit with no life")
+    rows |= {spaced(name): f"{getattr(spec, name):g} MPa" for name in STRENGTHS if getattr(spec, name) is not None}
+    for name in ("walker_exponent", "mean_stress_sensitivity", "roughness_rz", "diameter", "survival"):
+        if (value := getattr(spec, name)) is not None:
+            rows[spaced(name)] = f"{value:g}"
+    tables = {"notch support": spec.notch, "scatter": spec.scatter}
+    given = {name: table.model_dump(exclude_none=True) for name, table in tables.items() if table is not None}
+    for name, table in (given | {f"{key} constants": dict(value) for key, value in material.constants.items()}).items():
+        rows[name] = ", ".join(f"{spaced(key)} {value}" for key, value in table.items())
+    return rows | ({"source": material.source} if material.source else {})

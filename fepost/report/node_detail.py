@@ -1,0 +1,159 @@
+"""Everything about one node: what `fepost node` prints and `Result.node` returns."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.engine.explain import Explanation, LoadDetail, explain
+from fepost.report.values import NUMBERS, Lives, name_of, node_lines, vector_text
+from fepost.report.wording import against, number, percent
+from fepost.results.result import Result
+from fepost.status import Status
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class NodeDetail:
+    """One node under one criterion, at its worst site. Stresses are in MPa, and `values["life"]` is in passes."""
+
+    node: int
+    instance: str
+    criterion: str
+    position: Floats
+    side: str
+    material: str
+    status: Status
+    values: dict[str, float]
+    plane_normal: Floats | None
+    load_shares: dict[str, float]
+    loads: list[LoadDetail]
+    _why: Explanation = field(repr=False)
+    _result: Result = field(repr=False)
+    _index: int = field(repr=False)
+
+    def __repr__(self) -> str:
+        result = self._result
+        lines = node_lines(result, self._index, self.criterion)
+        lines += [f"side: {self.side}"] if self.side else []
+        lines += [f"material: {self.material}"] if len(result.materials) > 1 else []
+        lines += [] if self.plane_normal is None else [f"plane normal: {vector_text(self.plane_normal, 3)}"]
+        for load, share in zip(self.loads, self._why.load_shares, strict=True):
+            lines.append(f"load {load.name}" + (f": {percent(share)} of the damage" if len(self.loads) > 1 else ""))
+            shares = sorted(self._channel_shares(load).items(), key=lambda pair: -abs(pair[1]))[:8]
+            lines.append("  channels: " + ", ".join(f"{name} {percent(share)}" for name, share in shares))
+            if load.circle is not None:
+                lines.append(
+                    f"  smallest circle around the shear path: radius {number(load.circle[2], 4, plain=True)} MPa"
+                )
+            if load.cycles is not None and len(load.cycles.count):
+                count, largest = load.cycles.count.sum(), number(load.cycles.amplitude.max(), 4, plain=True)
+                lines.append(f"  cycles per repeat: {count:,.10g}, with amplitudes up to {largest} MPa")
+        return "\n  ".join(lines)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON's types: NaN is None, and infinity is the text "inf"."""
+        lives, why = Lives.of(self._result), self._why
+        planes = {"parameter": why.plane_label, "normals": why.normals, "values": why.plane_values}
+        return _plain(
+            {
+                "node": self.node,
+                "instance": self.instance,
+                "criterion": self.criterion,
+                "position": self.position,
+                "side": self.side,
+                "material": self.material,
+                "status": self.status.name.lower(),
+                **self.values,
+                "life_unit": lives.unit,
+                "life_in_unit": self.values["life"] * lives.per_pass,
+                "plane_normal": self.plane_normal,
+                "curve_point": why.curve_point and dict(zip(("cycles", "amplitude"), why.curve_point, strict=True)),
+                "planes": None if why.normals is None else planes,
+                "loads": [
+                    self._described(load, share) for load, share in zip(self.loads, why.load_shares, strict=True)
+                ],
+            }
+        )
+
+    def figure(self, *, heading: bool = True) -> "Figure":
+        """The charts, as a matplotlib figure."""
+        from fepost.report.node_charts import node_charts
+        from fepost.report.sheet import sheet
+
+        result = self._result
+        material = result.materials[int(result.sites.material[int(result.sites.worst[self.criterion][self._index])])]
+        charts = node_charts(self._why, material, result.loads, [channel.name for channel in result.channels])
+        life = "" if math.isnan(self.values["life"]) else f"life {Lives.of(result).text(self.values['life'])}, "
+        title = f"Node {name_of(result, self._index)}{self.side and ', '}{self.side}, {self.criterion}: {life}"
+        return sheet(charts, f"{title}safety factor {against(self.values['safety_factor'])}" if heading else "")
+
+    def save(self, path: str | Path) -> None:
+        """Write the figure as PNG, PDF or SVG, by the suffix."""
+        from fepost.report.sheet import save_figure
+
+        save_figure(self.figure(), Path(path))
+
+    def _repr_svg_(self) -> str:
+        from fepost.report.sheet import as_svg
+
+        return as_svg(self.figure()).decode("utf-8")
+
+    def _channel_shares(self, load: LoadDetail) -> dict[str, float]:
+        return {channel.name: share for channel, share in zip(self._result.channels, load.channel_shares, strict=True)}
+
+    def _described(self, load: LoadDetail, share: float) -> dict[str, Any]:
+        cycles = ("amplitude", "mean", "count", "damage", "time")
+        return {
+            "name": load.name,
+            "share": share,
+            "channel_shares": self._channel_shares(load),
+            "time": load.time,
+            "stress": load.stress,
+            "shear_path": load.shear_path,
+            "circle": load.circle and dict(zip(("x", "y", "radius"), load.circle, strict=True)),
+            "cycles": None if load.cycles is None else {name: getattr(load.cycles, name) for name in cycles},
+        }
+
+
+def node_detail(result: Result, node_id: int, criterion: str | None = None, instance: str | None = None) -> NodeDetail:
+    return detail_at(result, result.node_index(node_id, instance), criterion or result.criteria[0])
+
+
+def detail_at(result: Result, index: int, criterion: str) -> NodeDetail:
+    site, mesh = result.site(index, criterion), result.mesh
+    why = explain(site.evaluator, criterion, site.unit, site.residual, site.frame)
+    material = result.materials[int(result.sites.material[int(result.sites.worst[criterion][index])])]
+    return NodeDetail(
+        node=int(mesh.node_ids[index]),
+        instance="" if mesh.node_instances is None else mesh.instance_names[mesh.node_instances[index]],
+        criterion=criterion,
+        position=np.array(mesh.points[index], np.float64),
+        side=site.side,
+        material=material.name,
+        status=Status(int(result[f"{criterion}_status"][index])),
+        values={quantity: float(result[f"{criterion}_{quantity}"][index]) for quantity in NUMBERS},
+        plane_normal=why.normal,
+        load_shares={load.name: float(share) for load, share in zip(why.loads, why.load_shares, strict=True)},
+        loads=why.loads,
+        _why=why,
+        _result=result,
+        _index=index,
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if np.isfinite(value).all() else _plain(value.tolist())
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
