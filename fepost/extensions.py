@@ -22,11 +22,11 @@ class PluginWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Plugin:
-    """`source` is the text of a plugin file. An installed plugin has none, and its version is in `origin`."""
+    """`source` is the text of its file, by which a change to it is noticed."""
 
     origin: str
     offers: dict[str, list[Any]]
-    source: bytes | None = None
+    source: bytes
 
 
 _files: dict[Path, Plugin] = {}
@@ -62,7 +62,9 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
     except (Exception, SystemExit) as error:
         _skip(str(file), _describe(error, file.resolve()))
         return
-    offers = {kind: _as_list(names[kind.upper()]) for kind in get_args(Kind) if kind.upper() in names}
+    offers: dict[str, list[Any]] = {
+        kind: _as_list(names[kind.upper()]) for kind in get_args(Kind) if kind.upper() in names
+    }
     if not offers:
         _skip(str(file), "it defines none of the lists CRITERIA, READERS and WRITERS")
         return
@@ -86,7 +88,9 @@ def installed(kind: Kind) -> tuple[Plugin, ...]:
     for entry in sorted(entry_points(group=f"fepost.{kind}"), key=lambda entry: entry.name):
         origin = f"'{entry.name}'" + (f" of {entry.dist.name} {entry.dist.version}" if entry.dist else "")
         try:
-            plugins.append(Plugin(origin, {kind: _as_list(entry.load())}))
+            offers: dict[str, list[Any]] = {kind: _as_list(entry.load())}
+            file = Path(getattr(sys.modules[entry.module], "__file__", None) or "")
+            plugins.append(Plugin(origin, offers, origin.encode() + (file.read_bytes() if file.is_file() else b"")))
         except (Exception, SystemExit) as error:
             _skip(origin, _describe(error))
     return tuple(plugins)

@@ -1,8 +1,8 @@
 """A result at a glance: the table in the terminal and in a notebook."""
 
-import math
 from html import escape
 
+from fepost.report.values import Lives
 from fepost.report.verdict import verdict_of
 from fepost.report.wording import MISSING, against, node_name, number
 from fepost.results.result import Result
@@ -39,8 +39,8 @@ def _without_superscripts(text: str) -> str:
 
 
 def _rows(result: Result) -> list[list[str]]:
-    unit, mesh = result.life_unit, result.mesh
-    life = f"life [{unit.name}]" if unit else "life"
+    lives, mesh = Lives.of(result), result.mesh
+    life = f"life [{lives.unit}]"
     rows = [["criterion", "worst node", life, "damage", "safety factor", "fatigue index", "stress [MPa]"]]
     for criterion in result.criteria:
         if (index := result.worst(criterion)) is None:
@@ -55,7 +55,7 @@ def _rows(result: Result) -> list[list[str]]:
             [
                 criterion,
                 node_name(int(mesh.node_ids[index]), instance),
-                "no damage" if passes == math.inf else number(passes * (unit.per_pass if unit else 1), plain=True),
+                against(passes * lives.per_pass, lives.design, plain=True),
                 *(against(value, plain=True) for value in (damage, factor, level)),
                 number(stress, 4, plain=True),
             ]

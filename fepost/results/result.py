@@ -85,7 +85,7 @@ class Result:
         return f"<Result '{self.name}': {self.mesh.node_count} nodes, {', '.join(self.criteria)}>"
 
     def _repr_html_(self) -> str:
-        from fepost.results.overview import as_html
+        from fepost.report.overview import as_html
 
         return as_html(self)
 

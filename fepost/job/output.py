@@ -1,0 +1,66 @@
+"""The output folder: held by one run at a time, and changed only by a run that succeeds."""
+
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from fepost.errors import InputError
+from fepost.files import atomic_folder, write_text, writing_to
+from fepost.results.h5_layout import FILE_NAME
+from fepost.results.h5_writing import write_h5
+from fepost.results.hotspot_table import write_hotspots
+from fepost.results.result import Result
+from fepost.results.summary import summary_json
+from fepost.results.vtu import write_vtu
+
+UNFINISHED = ".unfinished"
+JOURNAL = "chunks"
+_LOCK = "lock"
+
+
+@contextmanager
+def holding(out: Path) -> Iterator[Path]:
+    """Yields the folder for the run's unfinished work. It stays after a failure if it holds finished chunks."""
+    scratch = out / UNFINISHED
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. The results need a folder: choose another name.")
+    made = [folder for folder in (out, *out.parents) if not folder.exists()]
+    lock = FileLock(scratch / _LOCK)
+    with writing_to(out):
+        scratch.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(f"Another run is writing to {out}. Wait for it, or choose another folder.") from None
+        except (NotImplementedError, OSError):
+            pass  # some cluster file systems have no locks
+    try:
+        for leftover in scratch.glob(".fepost-*"):  # of a run that was killed while it wrote
+            shutil.rmtree(leftover, ignore_errors=True)
+        yield scratch
+        (scratch / JOURNAL).unlink(missing_ok=True)
+    finally:
+        lock.release()
+        with suppress(OSError):
+            (scratch / _LOCK).unlink(missing_ok=True)
+            for folder in (scratch, *made):
+                folder.rmdir()
+
+
+def write_results(result: Result, out: Path, scratch: Path) -> Result:
+    from fepost.report.html import write_report
+
+    started = time.perf_counter()
+    with atomic_folder(out, scratch) as folder:
+        write_h5(result, folder / FILE_NAME)
+        write_vtu(folder / "result.vtu", result.mesh, result.fields, result.main_field)
+        write_hotspots(result, folder / "hotspots.csv")
+        write_report(result, folder / "report.html")
+        result.seconds["write"] = time.perf_counter() - started
+        write_text(folder / "summary.json", summary_json(result))
+    return replace(result, path=out / FILE_NAME)

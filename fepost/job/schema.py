@@ -1,0 +1,206 @@
+"""A job: the tables of a job file, which are also the arguments of `Job` in Python."""
+
+import os
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    InstanceOf,
+    PlainSerializer,
+    PrivateAttr,
+    ValidationError,
+    model_validator,
+)
+
+from fepost.criteria.registry import criteria
+from fepost.engine.options import MeanStress, Options, ShearAmplitude
+from fepost.errors import InputError
+from fepost.job.axes import AxesSpec
+from fepost.job.faults import describe_faults
+from fepost.job.job_file import read_keys
+from fepost.job.load_schema import LoadSpec
+from fepost.job.values import (
+    Flag,
+    NotZero,
+    NumberOrName,
+    StressUnit,
+    Tensors,
+    Text,
+    Texts,
+    Whole,
+    as_list,
+    check_names,
+    plain,
+)
+from fepost.materials.block import Block, Positive
+from fepost.materials.spec import MaterialSpec
+from fepost.model.model import Model
+
+FORMAT_VERSION = 1
+
+
+def _check_nodes(value: Any) -> Any:
+    if not isinstance(value, str | list) or not value or not all(isinstance(name, str) for name in value):
+        raise ValueError('write "all", "surface", or a list of set names in quotes.')
+    if isinstance(value, str):
+        return value.lower() if value.lower() in ("all", "surface") else [value]
+    return value
+
+
+def _model_table(value: Any) -> Any:
+    if isinstance(value, Model):
+        return {"data": value}
+    return {"file": value} if isinstance(value, str) else value
+
+
+def _material_table(value: Any) -> Any:
+    if isinstance(value, str):
+        return {"file" if value.lower().endswith(".toml") else "name": value}
+    return value
+
+
+class ModelSpec(Block):
+    file: Text | None = None
+    data: Annotated[InstanceOf[Model], PlainSerializer(lambda model: repr(model))] | None = None
+    mesh: Text | None = None
+    stress_unit: StressUnit = "MPa"
+    nodes: Annotated[Literal["all", "surface"] | list[str], BeforeValidator(_check_nodes)] = "all"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.data is not None and (self.file or self.mesh):
+            raise ValueError("`data` is a model that is already read. Leave out `file` and `mesh`.")
+        return self
+
+
+class ChannelSpec(Block):
+    name: Text
+    case: NumberOrName | None = None
+    unit_load: NotZero = 1.0
+    file: Text | None = None
+    mesh: Text | None = None
+    stress_unit: StressUnit | None = None
+    stress: Tensors | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.stress is not None and (self.file or self.case):
+            raise ValueError("`stress` is the channel's stress itself. Leave out `file` and `case`.")
+        if self.mesh and not self.file:
+            raise ValueError("`mesh` goes with the channel's own `file`. The model's mesh belongs under [model].")
+        return self
+
+
+class LifeUnitSpec(Block):
+    name: Text
+    per_pass: Positive
+
+
+class AnalysisSpec(Block):
+    criteria: Annotated[Texts, Field(min_length=1)]
+    design_life: Positive | None = None
+    critical_damage: Positive = 1.0
+    mean_stress: MeanStress = "none"
+    compressive_mean_helps: Flag = False
+    shear_amplitude: ShearAmplitude = "smallest_circle"
+    parameters_at: Annotated[Positive, Field(ge=1)] | None = None
+    life_curve: Literal["axial", "torsion"] = "axial"
+    screening: Annotated[Positive, Field(lt=1)] | None = None
+    life_unit: LifeUnitSpec | None = None
+    axes: AxesSpec | None = None
+
+    def options(self) -> Options:
+        keys = self.model_dump(include={option.name for option in fields(Options)})
+        spellings = {name.casefold(): name for name in criteria()}
+        keys["criteria"] = tuple(dict.fromkeys(spellings.get(name.casefold(), name) for name in self.criteria))
+        return Options(**keys)
+
+
+class HotspotsSpec(Block):
+    count: Annotated[Whole, Field(ge=1, le=1000)] = 10
+    exclude: Texts = []
+
+
+class Job(Block):
+    """Each argument is a table of the job file, as a dict or a list of dicts. Bad keys raise `InputError`.
+
+    In place of files, `model` may be a `Model`, a channel may hold its `stress`, and a load its `history`.
+    """
+
+    format_version: Literal[1] = 1
+    name: Text | None = None
+    model: Annotated[ModelSpec, BeforeValidator(_model_table)] = ModelSpec()
+    channel: Annotated[list[ChannelSpec], BeforeValidator(as_list)] = []
+    material: Annotated[
+        list[Annotated[MaterialSpec, BeforeValidator(_material_table)]], BeforeValidator(as_list), Field(min_length=1)
+    ]
+    load: Annotated[list[LoadSpec], BeforeValidator(as_list), Field(min_length=1)]
+    analysis: AnalysisSpec
+    hotspots: HotspotsSpec = HotspotsSpec()
+
+    _path: Path | None = PrivateAttr(None)
+
+    def __init__(self, /, **tables: Any) -> None:
+        tables = plain(tables)
+        version = tables.get("format_version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"format_version = {version} is from a newer fepost; this one reads {FORMAT_VERSION}. Update fepost."
+            )
+        try:
+            super().__init__(**tables)
+        except ValidationError as error:
+            raise InputError(describe_faults(error, tables, Job)) from None
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> "Job":
+        """Reads a job file. Its paths are relative to that file."""
+        file = Path(path)
+        keys = read_keys(file)
+        try:
+            job = cls(**keys)
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
+        job._path = file
+        return job
+
+    @property
+    def path(self) -> Path | None:
+        """The job file, if there is one."""
+        return self._path
+
+    @property
+    def folder(self) -> Path:
+        """What relative paths start from."""
+        return self._path.parent if self._path else Path()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        names = [channel.name for channel in self.channel]
+        _refuse_twins(names, "channel")
+        _refuse_twins([load.name for load in self.load if load.name], "load")
+        if not names and any(load.transient is None for load in self.load):
+            raise ValueError('the job has no channel. Add [[channel]] with name = "..." and case = 1.')
+        for number, load in enumerate(self.load, 1):
+            for key, table in load.channel_tables.items():
+                check_names(table, names, f"[[load]] {number}, {key}")
+        if not self.model.file and self.model.data is None and not self._has_only_arrays():
+            raise ValueError('the job has no model. Add [model] with file = "...", the FE result file.')
+        if sum(not material.sets for material in self.material) > 1:
+            raise ValueError('several materials have no `sets`. Give sets = ["..."] to all but one at most.')
+        return self
+
+    def _has_only_arrays(self) -> bool:
+        return all(channel.stress is not None for channel in self.channel) and all(
+            load.transient is None for load in self.load
+        )
+
+
+def _refuse_twins(names: list[str], table: str) -> None:
+    seen = {name.casefold(): index for index, name in enumerate(names)}
+    for index, name in enumerate(names):
+        if seen[name.casefold()] != index:
+            raise ValueError(f"two [[{table}]] tables are named '{name}'. Give each its own name.")

@@ -1,0 +1,68 @@
+"""A result in brief: what summary.json holds and the terminal shows."""
+
+import json
+import math
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+
+from fepost.results.h5_layout import FORMAT_VERSION
+from fepost.results.result import Result
+from fepost.status import Status
+
+_QUANTITIES = ("life", "log_life", "damage", "safety_factor", "fatigue_index", "equivalent_stress", "service_life")
+
+
+def summary(result: Result) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "fepost_version": result.version,
+        "name": result.name,
+        "nodes": result.mesh.node_count,
+        "design_life": result.design_life,
+        "life_unit": result.life_unit and asdict(result.life_unit),
+        "criteria": {criterion: worst_of(result, criterion) for criterion in result.criteria},
+        "hotspots": [
+            {field.name: getattr(spot, field.name) for field in fields(spot) if field.name != "region"}
+            for spot in result.hotspots
+        ],
+        "warnings": result.warnings,
+        "assumptions": result.assumptions,
+        "estimates": result.estimates,
+        "checksums": dict(result.checksums),
+        "seconds": result.seconds,
+    }
+
+
+def summary_json(result: Result) -> str:
+    """Strict JSON, which has no NaN or infinity: both are null, and `runout` tells an unlimited life."""
+    return json.dumps(_finite(summary(result)), indent=2, allow_nan=False) + "\n"
+
+
+def worst_of(result: Result, criterion: str) -> dict[str, Any]:
+    """The criterion's worst node and its values, and how many nodes have each status."""
+    statuses = result[f"{criterion}_status"]
+    counts = np.bincount(statuses, minlength=len(Status))
+    tally = {"status_counts": {status.name.lower(): int(counts[status]) for status in Status}}
+    index, mesh = result.worst(criterion), result.mesh
+    if index is None:
+        return {"worst_node": None} | tally
+    values = {name: float(result[key][index]) for name in _QUANTITIES if (key := f"{criterion}_{name}") in result}
+    return {
+        "worst_node": int(mesh.node_ids[index]),
+        "instance": "" if mesh.node_instances is None else mesh.instance_names[mesh.node_instances[index]],
+        "position": mesh.points[index].tolist(),
+        **values,
+        "runout": values["life"] == math.inf,
+        "status": Status(statuses[index]).name.lower(),
+        "least_safety_factor": float(np.fmin.reduce(result[f"{criterion}_safety_factor"][~result.excluded])),
+    } | tally
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
