@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from fepost.arrays import Bools, Floats
+from fepost.arrays import Bools
 from fepost.model.averaging import ElementNodalStress
 from fepost.model.model import Case, Model
 from fepost.model.sites import Side
@@ -14,37 +13,7 @@ from fepost.readers.abaqus.element_types import Family
 from fepost.readers.abaqus.element_values import element_blocks
 from fepost.readers.abaqus.samples import Position, Samples
 from fepost.readers.abaqus.structure import Structure
-
-
-class Frame(NamedTuple):
-    """`label` tells a frame from the others of its step: "increment 3", "mode 2"."""
-
-    step: str
-    label: str
-    time: float | None
-    has_stress: bool = True
-    load_case: str = ""
-
-
-class _AveragedByAbaqus(ElementNodalStress):
-    def jump(self, case: int, stress: Floats | None) -> None:  # type: ignore[override]
-        """Averages do not tell how far their elements differed."""
-
-
-def named_cases(frames: Sequence[Frame]) -> list[Case]:
-    """A load case goes by its own name, and a step's name stands for its last frame with stress."""
-    last = {frame.step: index for index, frame in enumerate(frames)}
-    last |= {frame.step: index for index, frame in enumerate(frames) if frame.has_stress}
-    load_cases = [frame.load_case for frame in frames if frame.load_case]
-    cases = []
-    for index, frame in enumerate(frames):
-        in_full = ", ".join(filter(None, (frame.step, frame.load_case or frame.label)))
-        if frame.load_case:
-            name = frame.load_case if load_cases.count(frame.load_case) == 1 else in_full
-        else:
-            name = frame.step if last[frame.step] == index and frame.step else in_full
-        cases.append(Case(name, frame.time, frame.has_stress, (in_full,) if in_full != name else ()))
-    return cases
+from fepost.readers.solver_averages import SolverAverages
 
 
 def build_model(
@@ -59,7 +28,7 @@ def build_model(
     trusses = structure.per_element([kind.family is Family.TRUSS for kind in structure.types])
     sections = np.where(trusses, structure.sections.max() + np.cumsum(trusses), structure.sections)
     only_averages = bool(first) and all(part.position is Position.NODAL for part in first)
-    source = (_AveragedByAbaqus if only_averages else ElementNodalStress)(
+    source = (SolverAverages if only_averages else ElementNodalStress)(
         structure.mesh,
         lambda index: element_blocks(path, structure, read_samples(index)),
         structure.materials,
@@ -96,5 +65,5 @@ def _warnings(structure: Structure, samples: Sequence[Samples]) -> Iterator[str]
             "modified elements such as C3D10M are extrapolated as if they had the regular integration points. "
             "Element-nodal output gives Abaqus's own values."
         )
-    if any(kind.family is Family.TRUSS for kind in structure.types):
+    if samples and any(kind.family is Family.TRUSS for kind in structure.types):
         yield "each truss has its axial stress, turned to global axes; a joint reports its worst member."

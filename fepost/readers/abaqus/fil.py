@@ -1,5 +1,6 @@
 """Abaqus results files (.fil), ASCII and binary. An increment is decoded again each time its stresses are asked for."""
 
+import re
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -10,13 +11,16 @@ from fepost.errors import InputError
 from fepost.model.model import Model
 from fepost.readers.abaqus import fil_decoding as fil
 from fepost.readers.abaqus import inp
-from fepost.readers.abaqus.building import Frame, build_model, named_cases
+from fepost.readers.abaqus.building import build_model
 from fepost.readers.abaqus.fil_mesh import adopt_sections, read_structure
 from fepost.readers.abaqus.fil_records import Records, batches
-from fepost.readers.abaqus.fil_stress import Request, Rows, read_rows, to_samples
+from fepost.readers.abaqus.fil_stress import Rows, read_rows, to_samples
 from fepost.readers.abaqus.samples import Samples
-from fepost.readers.abaqus.structure import Numbering, Structure
+from fepost.readers.abaqus.structure import Structure
+from fepost.readers.frames import Frame, named_cases
 from fepost.readers.limits import check_count, damaged
+
+_FACES_OF_SURFACE = re.compile(r"_.*_(S\d|E\d|SPOS|SNEG)")
 
 
 @dataclass
@@ -28,7 +32,7 @@ class _Increment:
     batch_count: int = 0
     has_stress: bool = False
 
-    def rows(self, path: Path) -> tuple[Rows, list[Request]]:
+    def rows(self, path: Path) -> tuple[Rows, list[str]]:
         return read_rows(records for _, records in islice(batches(path, self.position), self.batch_count))
 
 
@@ -36,12 +40,11 @@ def read(path: Path, mesh: Path | None = None) -> Model:
     """`mesh` is the job's input file, by default the one of the same name: a .fil does not say what is made of what."""
     model_data, increments = _index(path)
     structure = read_structure(path, model_data)
-    first = next((increment for increment in increments if increment.has_stress), None)
-    if first is None:
+    if not any(increment.has_stress for increment in increments):
         raise InputError(f"{path} holds no stress. Add *EL FILE with the variable S to each step, and solve again.")
     notes = _take_input_file(structure, mesh)
     if notes:
-        _separate_requests(structure, *first.rows(path))
+        _separate_sets(structure)
 
     def read_samples(index: int) -> list[Samples]:
         return list(to_samples(structure, *increments[index].rows(path)))
@@ -90,16 +93,18 @@ def _take_input_file(structure: Structure, given: Path | None) -> list[str]:
                 raise
             reason = f"{beside.name} could not supply them: {error}"
     return [
-        f"{structure.path.name} does not name materials or orientations: stresses are averaged over each output "
-        f"request, and taken to be in default axes unless DIRECTIONS=YES was set. {reason}"
+        f"{structure.path.name} does not name materials or orientations: stresses are not averaged across the "
+        f"border of any element set, and are taken to be in default axes unless DIRECTIONS=YES was set. {reason}"
     ]
 
 
-def _separate_requests(structure: Structure, rows: Rows, requests: list[Request]) -> None:
-    """One *EL FILE for each material's element set is the only way in which a .fil alone can keep them apart."""
-    set_number = Numbering()
-    numbers = np.array([set_number(request.set_name) for request in requests])
-    elements = structure.find_elements("", rows.labels)
-    of_elements = (elements >= 0) & (rows.locations < 3)
-    if len(np.unique(numbers[np.unique(rows.requests[of_elements])])) > 1:
-        structure.sections[elements[of_elements]] = numbers[rows.requests[of_elements]]
+def _separate_sets(structure: Structure) -> None:
+    """Materials are assigned to element sets, so elements that share all their sets share their material too."""
+    membership = np.zeros(structure.mesh.element_count, np.int64)
+    count = 1
+    for (_, name), elements in structure.element_sets.items():
+        if not _FACES_OF_SURFACE.fullmatch(name):
+            groups, regrouped = np.unique(membership[elements], return_inverse=True)
+            membership[elements] = count + regrouped
+            count += len(groups)
+    structure.sections = np.unique(membership, return_inverse=True)[1].astype(np.int32)

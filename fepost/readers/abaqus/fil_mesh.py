@@ -35,13 +35,14 @@ def read_structure(path: Path, records: Records) -> Structure:
         heads, labels, counts = _continued(records, key, key + 1, skip=1)
         for head, members in zip(heads, np.split(find("", labels), np.cumsum(counts)[:-1]), strict=False):
             name = long_names.get(records.text(head, 0, 1), records.text(head, 0, 1))
-            if not name.startswith("ASSEMBLY__") and "__PICKED" not in name:
-                sets["", name] = np.union1d(sets.get(("", name), members[:0]), members[members >= 0])
+            if name.startswith("ASSEMBLY__") or "__PICKED" in name:
+                name = f"_{name}"  # marks it as internal, as in an input file
+            sets["", name] = np.union1d(sets.get(("", name), members[:0]), members[members >= 0])
     return structure
 
 
 def _continued(records: Records, key: int, continuation: int, skip: int) -> tuple[Ints, Ints, Ints]:
-    """The records with `key`, all their integers after the first `skip` with the continuations, and how many each has."""
+    """The records with `key`, their integers after the first `skip`, continuations included, and the count of each."""
     chosen = np.flatnonzero((records.keys == key) | (records.keys == continuation))
     is_head = records.keys[chosen] == key
     if len(chosen) and not is_head[0]:

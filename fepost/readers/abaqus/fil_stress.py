@@ -22,14 +22,6 @@ _SHEAR_COLUMNS = (3, 5, 4)  # Abaqus's 12, 13, 23
 
 
 @dataclass(frozen=True)
-class Request:
-    """An *EL FILE request writes its elements type by type."""
-
-    set_name: str
-    type_name: str
-
-
-@dataclass(frozen=True)
 class Rows:
     """`labels` are elements, or nodes for averages. `requests` index the increment's list of requests."""
 
@@ -42,13 +34,13 @@ class Rows:
     is_global: Bools
 
 
-def read_rows(batches: Iterable[Records]) -> tuple[Rows, list[Request]]:
-    requests, parts = [Request("", "")], []
+def read_rows(batches: Iterable[Records]) -> tuple[Rows, list[str]]:
+    """The rows of one increment, and the element type that each of its output requests is for."""
+    requests, parts = [""], []
     for records in batches:
         parts.append(_rows_of_batch(records, len(requests) - 1))
         for at in records.having(fil.REQUEST):
-            type_name = records.text(at, 2, 1) if records.sizes[at] > 2 else ""
-            requests.append(Request(records.text(at, 1, 1) if records.sizes[at] > 1 else "", type_name))
+            requests.append(records.text(at, 2, 1) if records.sizes[at] > 2 else "")
     return Rows(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Rows))), requests
 
 
@@ -98,7 +90,7 @@ def _tensors(records: Records, stresses: Ints, direct: Ints, shear: Ints) -> Flo
     return stress
 
 
-def to_samples(structure: Structure, rows: Rows, requests: list[Request]) -> Iterator[Samples]:
+def to_samples(structure: Structure, rows: Rows, requests: list[str]) -> Iterator[Samples]:
     for location, position in _POSITIONS.items():
         chosen = np.flatnonzero(rows.locations == location)
         if len(chosen) and position is Position.NODAL:
@@ -120,13 +112,13 @@ def _element_rows(structure: Structure, rows: Rows, chosen: Ints, position: Posi
     return by_side(samples, shell_section_points(structure, elements, rows.section_points[chosen]))
 
 
-def _averages(structure: Structure, rows: Rows, chosen: Ints, request: Request) -> Iterator[Samples]:
-    if request.type_name and element_type(request.type_name) is None:
+def _averages(structure: Structure, rows: Rows, chosen: Ints, type_name: str) -> Iterator[Samples]:
+    if type_name and element_type(type_name) is None:
         return
-    of_type = structure.per_element([request.type_name in ("", kind.name) for kind in structure.types])
+    of_type = structure.per_element([type_name in ("", kind.name) for kind in structure.types])
     nodes = _nodes(structure, rows.labels[chosen])
     samples = Samples(Position.NODAL, np.flatnonzero(of_type), nodes, rows.stress[chosen], rows.is_global[chosen])
-    is_shell = any(kind.has_section_points and request.type_name in ("", kind.name) for kind in structure.types)
+    is_shell = any(kind.has_section_points and type_name in ("", kind.name) for kind in structure.types)
     for side in by_side(samples, rows.section_points[chosen] * is_shell):
         yield from by_region(side, structure.mesh.node_ids[side.places])
 

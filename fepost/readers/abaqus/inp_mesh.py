@@ -114,7 +114,7 @@ def _elements(card: Card) -> ElementGroup:
     numbers, width = card.labels(), 1 + kind.shape.node_count
     if numbers is None or len(numbers) % width:
         raise card.error(
-            f"each {name} needs its number and {width - 1} node numbers. Check that the file is whole, and mend the line."
+            f"each {name} needs its number and {width - 1} node numbers. Is the file whole? Mend the line."
         )
     table = numbers.reshape(-1, width)
     return ElementGroup(name, table[:, 0], table[:, 1:])

@@ -82,7 +82,7 @@ def named_set(sets: dict[tuple[str, str], Ints], instance: str, name: str, card:
 
 def read_sections(structure: Structure, scopes: list[Scope]) -> None:
     """Materials are numbered in the order of their definitions."""
-    material_number, section_number = Numbering(), Numbering()
+    material_number, section_number = Numbering[str](), Numbering[float | str]()
     for card in scopes[-1].cards:
         if card.keyword == "MATERIAL":
             material_number(card.name("NAME"))

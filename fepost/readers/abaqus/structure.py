@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from fepost.model.mesh import Mesh
 from fepost.model.numbering import positions
 from fepost.readers.abaqus.element_types import ElementType, element_type
 from fepost.readers.abaqus.orientation import Orientation, UnknownOrientation
+
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
@@ -181,10 +184,10 @@ class Structure:
 
 
 @dataclass
-class Numbering:
+class Numbering(Generic[Key]):
     """Gives each distinct key a number from 1, in the order in which they come."""
 
-    numbers: dict[object, int] = field(default_factory=dict)
+    numbers: dict[Key, int] = field(default_factory=dict)
 
-    def __call__(self, key: object) -> int:
+    def __call__(self, key: Key) -> int:
         return self.numbers.setdefault(key, len(self.numbers) + 1)

@@ -1,0 +1,146 @@
+"""The stress fields of a MED file: at element nodes (ELNO), integration points (ELGA) or nodes (NOEU)."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.errors import InputError
+from fepost.model.averaging import ElementBlock, ElementNodalStress
+from fepost.model.elements import Shape
+from fepost.model.extrapolation import extrapolation_matrix
+from fepost.model.model import Model
+from fepost.model.tensors import COMPONENTS, component_columns
+from fepost.readers.frames import Frame, named_cases
+from fepost.readers.hdf5 import array, opened, scalar, text
+from fepost.readers.limits import damaged
+from fepost.readers.med.geometry import Geometry, read_geometry, vtk_order
+from fepost.readers.solver_averages import SolverAverages, blocks_of_averages
+
+_NAME_WIDTH = 16
+_FIELD_KIND = re.compile(r"_*(SIGM|SIEF)_(ELNO|ELGA|NOEU)$")
+_BEST_FIRST = ("NOE.", "MAI.", "NOE")
+
+
+@dataclass(frozen=True)
+class _Step:
+    """One field at one instant. `supports` are MED's names for where it lies: NOE, NOE.HE8, MAI.HE8."""
+
+    location: str
+    mesh_name: str
+    time: float
+    width: int
+    columns: dict[str, int]
+    supports: tuple[str, ...]
+
+    @property
+    def rank(self) -> int:
+        return min(_BEST_FIRST.index(support[:4]) for support in self.supports)
+
+
+def read(path: Path, mesh: Path | None = None) -> Model:
+    with opened(path) as file:
+        found = _stress_steps(path, file)
+        steps = list(found.values())
+        if len({step.mesh_name for step in steps}) > 1:
+            raise InputError(f"{path} has stresses on several meshes. Write each result to a file of its own.")
+        stressed = {support[4:] for step in steps for support in step.supports} - {""}
+        geometry = read_geometry(path, file, steps[0].mesh_name, stressed)
+
+    def read_case(index: int) -> list[ElementBlock]:
+        with opened(path) as file:
+            return list(_blocks(path, file, geometry, steps[index]))
+
+    notes = []
+    has_flat = any(cells.shape.dimension < 3 for cells in geometry.cells.values())
+    if has_flat and np.ptp(geometry.mesh.points[:, 2]) > 0:
+        notes.append(f"{path.name}: the stresses of shells are taken as they stand, for one side and in global axes.")
+    # The file names no materials, but they are assigned to groups: so nothing is averaged between families.
+    sections = np.unique(geometry.families, return_inverse=True)[1]
+    source = (ElementNodalStress if stressed else SolverAverages)(geometry.mesh, read_case, sections=sections)
+    cases = named_cases([Frame(result, f"order {order}", step.time) for (result, order, _), step in found.items()])
+    sets = geometry.node_sets, geometry.element_sets
+    return Model(geometry.mesh, cases, source, path, node_sets=sets[0], element_sets=sets[1], notes=notes)
+
+
+def _stress_steps(path: Path, file: h5py.File) -> dict[tuple[str, int, int], _Step]:
+    """For each result and instant, the best of the fields that hold its stress."""
+    steps: dict[tuple[str, int, int], _Step] = {}
+    fields = file.get("CHA", {})
+    for name in sorted(fields, key=lambda name: "SIGM" not in name):
+        field = fields[name]
+        width, names = int(scalar(field.attrs["NCO"])), text(field.attrs.get("NOM", ""))
+        columns = component_columns([names[at : at + _NAME_WIDTH] for at in range(0, len(names), _NAME_WIDTH)])
+        is_strain = re.search("strain|eps|defo", name, re.IGNORECASE) and not _FIELD_KIND.search(name)
+        if is_strain or columns.keys() | {"zz"} not in ({"xx", "yy", "zz", "xy"}, set(COMPONENTS)):
+            continue
+        for group in field.values():
+            supports = tuple(support for support in group if support[:4] in _BEST_FIRST)
+            if not supports:
+                continue
+            mesh_name, time = text(field.attrs["MAI"]), float(scalar(group.attrs["PDT"]))
+            step = _Step(group.name, mesh_name, time, width, columns, supports)
+            key = (_FIELD_KIND.sub("", name) or name, int(scalar(group.attrs["NDT"])), int(scalar(group.attrs["NOR"])))
+            if key not in steps or step.rank < steps[key].rank:
+                steps[key] = step
+    if not steps:
+        raise InputError(
+            f"{path} holds no stress tensor (components SIXX, SIYY, ...). In code_aster, compute SIGM_ELNO with "
+            "CALC_CHAMP and write it with IMPR_RESU."
+        )
+    return dict(sorted(steps.items()))
+
+
+def _blocks(path: Path, file: h5py.File, geometry: Geometry, step: _Step) -> Iterator[ElementBlock]:
+    supports = [support for support in step.supports if support != "NOE"] or ["NOE"]
+    for support in supports:
+        for profile, group in file[step.location][support].items():
+            count = geometry.mesh.node_count if support == "NOE" else len(geometry.cells[support[4:]].mirrored)
+            rows = (
+                array(file["PROFILS"][profile]["PFL"]) - 1 if profile in file.get("PROFILS", ()) else np.arange(count)
+            )
+            if rows.min() < 0 or rows.max() >= count:
+                raise damaged(path, f"the profile {profile} lists entries that are not there")
+            stress = _tensors(step, group, rows)
+            if support == "NOE":
+                at_nodes = np.full((count, 6), np.nan)
+                at_nodes[rows] = stress[:, 0]
+                yield from blocks_of_averages(geometry.mesh, at_nodes)
+                continue
+            cells = geometry.cells[support[4:]]
+            if support.startswith("MAI"):
+                natural = _integration_points(file, cells.shape, text(group.attrs.get("GAU", "")))
+                to_nodes = extrapolation_matrix(cells.shape.cell_type, natural)
+            else:
+                to_nodes = np.eye(cells.shape.node_count)[vtk_order(cells.shape)]
+            if stress.shape[1] != to_nodes.shape[1]:
+                raise InputError(
+                    f"{path}: {step.location} has several layers or sub-points in each element, which fepost does not "
+                    "read. Extract one with POST_CHAMP and write that."
+                )
+            yield ElementBlock(cells.first + rows, cells.in_mesh_order(rows, to_nodes @ stress))
+
+
+def _tensors(step: _Step, group: h5py.Group, rows: Ints) -> Floats:
+    """(rows, points, 6). MED stores one component after the other."""
+    values = array(group["CO"]).reshape(step.width, len(rows), int(scalar(group.attrs.get("NGA", -1))))
+    stress = np.zeros((*values.shape[1:], 6))
+    for component, column in step.columns.items():
+        stress[..., COMPONENTS.index(component)] = values[column]
+    return stress
+
+
+def _integration_points(file: h5py.File, shape: Shape, rule: str) -> Floats:
+    """In our natural coordinates. The file gives them on a reference cell of its own, which maps linearly to ours."""
+    if not rule:
+        return shape.natural_centre[None]
+    group = file["GAUSS"][rule]
+    nodes = array(group["COO"]).reshape(-1, shape.node_count).T[: shape.corner_count]
+    points = array(group["GAU"]).reshape(nodes.shape[1], -1).T
+    corners = shape.natural_nodes[: shape.corner_count]
+    mapping = np.linalg.lstsq(np.pad(nodes, ((0, 0), (0, 1)), constant_values=1), corners)[0]
+    return points @ mapping[:-1] + mapping[-1]
