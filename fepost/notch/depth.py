@@ -81,10 +81,14 @@ def onto_cuts(cuts: Skin, points: Floats) -> Floats:
 def _sink(skin: Skin, points: Floats, depth: float) -> Floats:
     """Moves from up to three faces in turn, each time parallel to the faces before."""
     moving, free = np.arange(len(points)), np.tile(np.eye(3), (len(points), 1, 1))
+    earlier: list[Ints] = []
     for _ in range(3):
         nearest = skin.nearest(points[moving])
         open_parts = skin.patches.normal[nearest] @ free
         is_new = (open_parts**2).sum(axis=-1) > _NEW_DIRECTION
+        centres = skin.points[nearest] + skin.patches.lean[nearest]
+        for patch in earlier:  # the flanks of a notch lie in front of its root, and leave its bisector alone
+            is_new &= skin.depth_below(patch[:, None], centres) > 0
         chosen = (np.arange(len(moving)), is_new.argmax(axis=1))
         distance = skin.distance_from(nearest[chosen], points[moving])
         push = depth + _LAYER_SLOPE * distance.clip(min=0) - distance
@@ -92,5 +96,6 @@ def _sink(skin: Skin, points: Floats, depth: float) -> Floats:
         moving, direction = moving[moves], open_parts[chosen][moves]
         scaled = direction / (direction**2).sum(axis=1, keepdims=True)
         points[moving] -= push[moves, None] * scaled
+        earlier = [patch[moves] for patch in (*earlier, nearest[chosen])]
         free = free[moves] - direction[:, :, None] * scaled[:, None, :]
     return points

@@ -4,8 +4,9 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints
 from fepost.model.elements import Shape
-from fepost.model.faces import element_blocks, jacobians, unit_vectors
+from fepost.model.faces import element_blocks, jacobians
 from fepost.model.mesh import Mesh
+from fepost.notch.interpolation import dual_basis
 
 LARGEST_FACTOR = 3.0  # the relative gradient has no bound at a singularity or where the stress vanishes
 _CELLS_AT_ONCE = 20_000
@@ -34,12 +35,7 @@ def support_factors(mesh: Mesh, level: Floats, support_length: float) -> Floats:
 
 def element_gradients(points: Floats, values: Floats, shape: Shape, cells: Ints, natural: Floats) -> Floats:
     """(cells, places, 3): the gradient of nodal values at some natural places; NaN where an element is degenerate."""
-    tangents = list(np.moveaxis(jacobians(shape, natural, points[cells].astype(np.float64)), 2, 0))
-    if shape.dimension == 2:
-        tangents.append(unit_vectors(np.cross(*tangents)))
-    duals = [np.cross(tangents[(axis + 1) % 3], tangents[(axis + 2) % 3]) for axis in range(shape.dimension)]
-    volume = (tangents[0] * duals[0]).sum(axis=-1)
+    duals, volume = dual_basis(jacobians(shape, natural, points[cells].astype(np.float64)))
     sound = np.abs(volume) > 1e-3 * np.abs(volume).max(axis=1, keepdims=True)
     slopes = np.tensordot(values[cells] - values[cells[:, :1]], shape.gradients(natural), (1, 2))
-    gradient = sum(slopes[..., axis, None] * dual for axis, dual in enumerate(duals))
-    return gradient / np.where(sound, volume, np.nan)[..., None]
+    return (slopes[..., None] * duals).sum(axis=-2) / np.where(sound, volume, np.nan)[..., None]

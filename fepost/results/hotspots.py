@@ -78,7 +78,8 @@ def find_hotspots(
             break
         regions.append(region)
         flags.append(flagger.flag(peak))
-        floor = max(floor, (_NEGLIGIBLE_BESIDE_FLAGGED if flags[-1] else _NEGLIGIBLE) * float(index[peak]))
+        if np.isfinite(index[peak]):
+            floor = max(floor, (_NEGLIGIBLE_BESIDE_FLAGGED if flags[-1] else _NEGLIGIBLE) * float(index[peak]))
         if len(regions) == count:
             break
 
