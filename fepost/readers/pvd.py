@@ -11,6 +11,7 @@ from fepost.model.model import Model
 from fepost.readers.grid.assembly import Step, grid_model
 from fepost.readers.limits import check_count, damaged
 from fepost.readers.vtk import load_grid
+from fepost.readers.vtk_checks import pieces_of
 
 
 def read(path: Path, mesh: Path | None = None) -> Model:
@@ -33,4 +34,6 @@ def read(path: Path, mesh: Path | None = None) -> Model:
             steps[time].append({})
         steps[time][-1][part] = file
     ordered = [(time, [parts[key] for key in sorted(parts)]) for time in sorted(steps) for parts in steps[time]]
-    return grid_model([Step(partial(load_grid, files), time, files[0].stem) for time, files in ordered])
+    model = grid_model([Step(partial(load_grid, files), time, files[0].stem) for time, files in ordered])
+    model.companions = [file for _, files in ordered for listed in files for file in (listed, *pieces_of(listed))]
+    return model

@@ -66,7 +66,8 @@ def read(path: Path, mesh: Path | None = None) -> Model:
     places = np.column_stack([cases[0].node_ids, np.asarray(cases[0].sides), np.asarray(cases[0].regions)])
     if len(np.unique(cases[0].node_ids)) < len(places) and len(np.unique(places, axis=0)) < len(places):
         notes.append(
-            "Some nodes have several rows. Each is evaluated and the worst kept; if they are load cases, add a column 'case'."
+            "Some nodes have several rows. Each is evaluated and the worst kept; "
+            "if they are load cases, add a column 'case'."
         )
     model.notes += notes
     return model

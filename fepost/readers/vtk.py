@@ -16,11 +16,13 @@ from fepost.model.model import Model
 from fepost.readers.grid.assembly import Step, grid_model
 from fepost.readers.grid.grid import Field, Grid
 from fepost.readers.limits import damaged
-from fepost.readers.vtk_checks import checked_suffix
+from fepost.readers.vtk_checks import checked_suffix, pieces_of
 
 
 def read(path: Path, mesh: Path | None = None) -> Model:
-    return grid_model([Step(partial(load_grid, [path]))])
+    model = grid_model([Step(partial(load_grid, [path]))])
+    model.companions = pieces_of(path)
+    return model
 
 
 def load_grid(parts: Sequence[Path]) -> Grid:
@@ -40,6 +42,8 @@ def load_grid(parts: Sequence[Path]) -> Grid:
 
 def _load(path: Path) -> pyvista.UnstructuredGrid:
     suffix = checked_suffix(path)
+    for piece in pieces_of(path):
+        checked_suffix(piece)
     # VTK does not raise on a damaged file: it logs the fault and returns whatever it had read by then.
     with (
         pyvista.vtk_verbosity("off"),

@@ -1,12 +1,13 @@
 """What must be checked before the VTK library sees a file: it trusts headers, and misses a file's missing end."""
 
+import html
 import mmap
 import re
 from pathlib import Path
 
 from fepost.errors import InputError
 from fepost.readers.limits import check_count, damaged
-from fepost.tables.decoding import first_bytes
+from fepost.tables.decoding import first_bytes, read_text
 
 _XML_SUFFIXES = {
     b"UnstructuredGrid": ".vtu",
@@ -40,6 +41,14 @@ def checked_suffix(path: Path) -> str:
             return ".vtk"
         _check_xml(path, content, is_compressed=b"compressor" in head)
         return _XML_SUFFIXES[kind[1]]
+
+
+def pieces_of(path: Path) -> list[Path]:
+    """The files that a .pvtu lists; none for any other kind."""
+    if b"PUnstructuredGrid" not in first_bytes(path):
+        return []
+    sources = re.findall(r"""<Piece[^>]*?Source\s*=\s*(?:"([^"]*)"|'([^']*)')""", read_text(path))
+    return [path.parent / html.unescape("".join(source)) for source in sources]
 
 
 def _check_xml(path: Path, content: mmap.mmap, is_compressed: bool) -> None:

@@ -13,8 +13,8 @@ from fepost.model.model import Case, Model
 from fepost.model.nodal import NodalStress
 from fepost.model.numbering import positions
 from fepost.model.tensors import component_columns
-from fepost.readers.frd.records import element_records, nodal_values
-from fepost.readers.frd.scan import NODE_COUNTS, FrdFile, ResultBlock, scan
+from fepost.readers.frd.records import NODE_COUNTS, element_records, nodal_values
+from fepost.readers.frd.scan import FrdFile, ResultBlock, scan
 from fepost.readers.limits import damaged
 
 Sets = dict[str, Ints]

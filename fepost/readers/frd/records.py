@@ -6,18 +6,22 @@ import warnings
 import numpy as np
 
 from fepost.arrays import Floats, Ints
+from fepost.model.elements import SHAPES
+from fepost.model.frd_cells import CELL_TYPES
 from fepost.readers.frd.scan import (
     BINARY_SINGLE,
-    ELEMENT_HEAD,
     SHORT_TEXT,
     Block,
     FrdFile,
-    element_lengths,
     record_type,
 )
 from fepost.readers.limits import damaged
 from fepost.readers.record_chain import record_starts
 
+NODE_COUNTS = np.zeros(max(CELL_TYPES) + 2, np.int64)  # by .frd type, and 0 for an unknown one
+NODE_COUNTS[list(CELL_TYPES)] = [SHAPES[cell_type].node_count for cell_type in CELL_TYPES.values()]
+
+_ELEMENT_HEAD = 4  # number, type, group, material
 _VALUE_WIDTH = 12
 # Values touch, and some Windows builds write three-digit exponents: an exponent ends where the next mantissa begins.
 _VALUE = re.compile(rb"[-+]?(?:\d\.\d+E[-+]\d{2,3}?(?=\d\.|\D|$)|NAN|INF)", re.IGNORECASE)
@@ -67,15 +71,19 @@ def _uneven_lines(raw: bytes, id_width: int, columns: int) -> tuple[Ints, Floats
 def element_records(file: FrdFile, block: Block) -> tuple[Ints, Ints]:
     """The head (elements, 4) of each element, and all their node numbers in a row."""
     raw = file.bytes_of(block)
-    if block.coding >= BINARY_SINGLE:
-        words, count = np.frombuffer(raw, "<i4"), block.count or 0
-    else:
-        words, count = _text_words(file, raw, block), raw.count(b" -1")
-    starts = record_starts(words, count, element_lengths)
-    if starts is None or starts[-1] != len(words) or block.count not in (None, count):
+    is_binary = block.coding >= BINARY_SINGLE
+    words = np.frombuffer(raw, "<i4", len(raw) // 4) if is_binary else _text_words(file, raw, block)
+    starts = record_starts(words, _element_lengths)
+    # With layered shells, CalculiX writes more elements than it states.
+    if starts is None or len(starts) <= (block.count or 0) or not (is_binary or len(starts) == raw.count(b" -1") + 1):
         raise damaged(file.path, "its elements do not have the nodes that their types call for, or some are missing")
-    heads = starts[:-1, None] + np.arange(ELEMENT_HEAD)
+    heads = starts[:-1, None] + np.arange(_ELEMENT_HEAD)
     return words[heads].astype(np.int64), np.delete(words, heads.ravel())
+
+
+def _element_lengths(words: Ints) -> Ints:
+    nodes = NODE_COUNTS[np.clip(np.append(words[1:], 0), 0, len(NODE_COUNTS) - 1)]
+    return np.where(nodes > 0, nodes + _ELEMENT_HEAD, 0)
 
 
 def _text_words(file: FrdFile, raw: bytes, block: Block) -> Ints:

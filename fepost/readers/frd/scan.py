@@ -10,20 +10,15 @@ from typing import BinaryIO
 
 import numpy as np
 
-from fepost.arrays import Ints
 from fepost.errors import InputError
-from fepost.model.elements import SHAPES
-from fepost.model.frd_cells import CELL_TYPES
 from fepost.readers.limits import check_count, damaged
-from fepost.readers.record_chain import record_starts
 
 SHORT_TEXT, LONG_TEXT, BINARY_SINGLE, BINARY_DOUBLE = range(4)
-ELEMENT_HEAD = 4  # number, type, group, material
 LARGEST_UNPACKED = 8 << 30
 
-NODE_COUNTS = np.zeros(max(CELL_TYPES) + 2, np.int64)  # by .frd type, and 0 for an unknown one
-NODE_COUNTS[list(CELL_TYPES)] = [SHAPES[cell_type].node_count for cell_type in CELL_TYPES.values()]
-
+_BLOCK_END = re.compile(rb"\n -3")
+_NEXT_HEADER = re.compile(rb" (?:   1[PU]| 100C|9999)")
+_LONGEST_MARK = 6
 _CHUNK = 1 << 22
 _LONGEST_LINE = 1000
 
@@ -68,11 +63,6 @@ class FrdFile:
 
 def record_type(block: Block) -> np.dtype:
     return np.dtype([("node", "<i4"), ("values", "<f4" if block.coding == BINARY_SINGLE else "<f8", (block.columns,))])
-
-
-def element_lengths(words: Ints) -> Ints:
-    nodes = NODE_COUNTS[np.clip(np.append(words[1:], 0)[: len(words)], 0, len(NODE_COUNTS) - 1)]
-    return np.where(nodes > 0, nodes + ELEMENT_HEAD, 0)
 
 
 def scan(path: Path) -> FrdFile:
@@ -160,12 +150,18 @@ class _Scanner:
         start = self._stream.tell()
         if coding < BINARY_SINGLE:
             return Block(start, self._skip_text(None), count, coding, 0)
-        raw = self._stream.read(min(4 * (count or 0) * (ELEMENT_HEAD + int(NODE_COUNTS.max())), self._size))
-        starts = record_starts(np.frombuffer(raw, "<i4", len(raw) // 4), count or 0, element_lengths)
-        if starts is None:
-            raise self._fault("the elements break off, or one is of an unknown type")
-        self._stream.seek(start + 4 * int(starts[-1]))
-        return Block(start, 4 * int(starts[-1]), count, coding, 0)
+        # The stated count cannot be used: with layered shells it is that of the shells, not of their layers.
+        end = self._find(_NEXT_HEADER, start, "the elements have no end")
+        self._stream.seek(end)
+        return Block(start, end - start, count, coding, 0)
+
+    def _find(self, mark: re.Pattern[bytes], position: int, fault: str) -> int:
+        chunk_size = 1 << 12
+        while self._stream.seek(position) < self._size:
+            if found := mark.search(self._stream.read(chunk_size + _LONGEST_MARK)):
+                return position + found.start()
+            position, chunk_size = position + chunk_size, min(2 * chunk_size, _CHUNK)
+        raise self._fault(fault)
 
     def _skip_text(self, count: int | None) -> int:
         """Moves past the ' -3' that closes a block, and returns the size of the lines before it."""
@@ -177,15 +173,10 @@ class _Scanner:
             # Lines of equal length, as a rule: no need to read them. A later block's end fails the count on parsing.
             stream.readline(_LONGEST_LINE)
             return count * len(first)
-        position, chunk_size = start, 1 << 12
-        while stream.seek(position) < self._size - 4:
-            chunk = stream.read(chunk_size)
-            if (found := chunk.find(b"\n -3")) >= 0:
-                stream.seek(position + found + 1)
-                stream.readline(_LONGEST_LINE)
-                return position + found + 1 - start
-            position, chunk_size = position + max(len(chunk) - 3, 1), min(2 * chunk_size, _CHUNK)
-        raise self._fault("a block has no closing ' -3'")
+        end = self._find(_BLOCK_END, start, "a block has no closing ' -3'") + 1
+        stream.seek(end)
+        stream.readline(_LONGEST_LINE)
+        return end - start
 
     def _result(self, line: str) -> ResultBlock:
         title = self._line()

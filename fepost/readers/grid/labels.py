@@ -86,4 +86,4 @@ def _add_groups(sets: dict[str, Ints], name: str, values: Array) -> Ints:
         members = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
         for value, indices in zip(distinct, members, strict=False):
             sets[str(value) if is_text else f"{name}_{value}"] = indices
-    return whole if whole is not None and 0 <= whole.min(initial=0) and whole.max(initial=0) < 2**31 else codes
+    return whole if whole is not None and whole.min(initial=0) >= 0 and whole.max(initial=0) < 2**31 else codes

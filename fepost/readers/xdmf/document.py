@@ -87,6 +87,14 @@ class Document:
         except (ValueError, TypeError, KeyError, OSError, RuntimeError, OverflowError) as error:
             raise damaged(self.path, f"the data '{text[:60]}' cannot be read as {shape} numbers ({error})") from None
 
+    def data_files(self) -> list[Path]:
+        names = set()
+        for item in self._top.iter("DataItem"):
+            storage, text = item.get("Format", "").upper(), item.text or ""
+            if storage in ("HDF", "BINARY") and "Reference" not in item.attrib:
+                names.add(text.rpartition(":")[0] if storage == "HDF" else text)
+        return sorted({self._beside(name) for name in names})
+
     def _included(self, include: Element) -> list[Element]:
         pointer = re.fullmatch(r"xpointer\((.*)\)", include.get("xpointer", "").strip())
         if include.get("href") or not pointer:

@@ -55,7 +55,9 @@ def read(path: Path, mesh: Path | None = None) -> Model:
         has_six = any(field.width == 6 and not is_named_as_other(field.name) for field in fields)
         return Grid(path, points(geometry), *cells(topology), fields, (_ORDER_NOTE,) if has_six else ())
 
-    return grid_model([Step(partial(load, by_time[time]), time) for time in sorted(by_time, key=lambda t: t or 0)])
+    model = grid_model([Step(partial(load, by_time[time]), time) for time in sorted(by_time, key=lambda t: t or 0)])
+    model.companions = document.data_files()
+    return model
 
 
 def _uniform_grids(
@@ -121,12 +123,9 @@ def _cells(document: Document, topology: Element) -> tuple[Ints, Ints, Ints]:
         size = SHAPES[_BY_NAME[kind.lower()]].node_count
         return np.full(len(words) // size, _BY_NAME[kind.lower()]), np.arange(0, len(words) + 1, size), words - base
 
-    count = (topology.get("NumberOfElements") or topology.get("Dimensions") or "").strip()
-    starts = None
-    if count.isdecimal() and int(count) <= len(words):
-        starts = record_starts(words, int(count), lambda window: _LENGTH[np.clip(window, 0, len(_LENGTH) - 1)])
-    if starts is None or starts[-1] != len(words):
-        raise damaged(document.path, "its mixed cells do not add up to their stated number, or include polygons")
+    starts = record_starts(words, lambda window: _LENGTH[np.clip(window, 0, len(_LENGTH) - 1)])
+    if starts is None:
+        raise damaged(document.path, "its mixed cells break off, or include polygons")
     numbers, starts = words[starts[:-1]], starts[:-1]
     heads = np.concatenate([starts, starts[_HEAD[numbers] == 2] + 1])
     offsets = np.concatenate([[0], np.cumsum(_LENGTH[numbers] - _HEAD[numbers])])

@@ -1,0 +1,47 @@
+"""`fepost export`: result fields in another program's format."""
+
+import hashlib
+from collections.abc import Collection
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fepost.cli.console import printable
+from fepost.errors import InputError
+
+_FILE_HELP = "The file to write: .vtu, .xdmf, .frd, .csv, .mac (Ansys) or .py (Abaqus)."
+_FIELD_HELP = "A field (findley_life), a quantity (life), a criterion or a pattern. May be repeated. Default: all."
+_FORMAT_HELP = "vtu, xdmf, frd, csv, apdl, abaqus or a plugin's. Default: by the suffix."
+
+
+def command(
+    result: Annotated[Path, Argument(help="A results folder, or its result.h5.", show_default=False)],
+    file: Annotated[Path | None, Argument(help=_FILE_HELP, show_default=False)] = None,
+    field: Annotated[list[str] | None, Option("--field", help=_FIELD_HELP)] = None,
+    format_name: Annotated[str | None, Option("--format", help=_FORMAT_HELP)] = None,
+    out: Annotated[Path | None, Option("--out", "-o", help="As FILE. Default: export.* beside the result.")] = None,
+) -> None:
+    """Write fields as VTU, XDMF, CalculiX .frd or CSV, or for Ansys or Abaqus."""
+    import fepost
+    from fepost.writers.registry import choose_fields, export, find_writer
+
+    if file and out:
+        raise InputError(f"Give one file to write: {file} or {out}.")
+    writer = find_writer(file or out, format_name)
+    opened = fepost.open(result)
+    folder = (opened.path or result).parent
+    path = file or out or folder / f"export{''.join(writer.suffixes[:1])}"
+    if path.is_file():
+        _refuse_own_files(path, opened.path or result, opened.checksums.values())
+    names = choose_fields(opened.fields, opened.criteria, field or [])
+    export(path, writer, opened.mesh, {name: opened[name] for name in names})
+    print(printable(str(path)))
+
+
+def _refuse_own_files(path: Path, result: Path, input_checksums: Collection[str]) -> None:
+    """`fepost export results shaft.frd` would replace the solver's own results."""
+    with path.open("rb") as file:
+        is_input = hashlib.file_digest(file, "sha256").hexdigest() in input_checksums
+    if is_input or path.samefile(result):
+        raise InputError(f"{path} is this result or one of its inputs, and would be lost. Choose another name.")

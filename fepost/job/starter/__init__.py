@@ -1,0 +1,1 @@
+"""A commented first job, written from what the user's files hold."""

@@ -1,0 +1,102 @@
+import numpy as np
+import openpyxl
+import pytest
+import rpc3
+
+from fepost.errors import InputError
+from fepost.tables.options import TableOptions
+from fepost.tables.reading import read_table
+
+ROWS = [["Rig 3"], [], [None, "Time [s]", "Force"], [None, 0, 1.25], [None, 1, "-2,5"], [None, 2, 1234]]
+
+
+def write_workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def write_rpc3(path, data, datatype=int):
+    channels = [rpc3.Channel(name=f"F{n}", unit="kN", dt=0.5, data=column) for n, column in enumerate(data.T)]
+    rpc3.write(str(path), channels, datatype=datatype, pts_per_group=1024, overwrite=True)
+    return path
+
+
+def with_entry(raw, key, value):
+    start = raw.index(key + b"\0") + 32
+    return raw[:start] + value.ljust(96, b"\0") + raw[start + 96 :]
+
+
+def test_a_workbook_with_notes_titles_and_numbers_typed_as_text(tmp_path):
+    table = read_table(write_workbook(tmp_path / "a.xlsx", Notes=[["Run", 3]], Data=ROWS))
+    assert table.matrix(["time", "force"]).tolist() == [[0, 1.25], [1, -2.5], [2, 1234]]
+    assert table.place(1).endswith("sheet 'Data', row 5")
+
+
+def test_several_sheets_need_a_choice(tmp_path):
+    path = write_workbook(tmp_path / "a.xlsx", Road=ROWS, Rig=[["torque"], [5], [6]])
+    with pytest.raises(InputError, match="'Road', 'Rig'"):
+        read_table(path)
+    for table in (read_table(path, expect=["torque"]), *(read_table(path, TableOptions(sheet=s)) for s in ("rig", 2))):
+        assert table.numbers(1).tolist() == [5, 6]
+
+
+def test_a_formula_that_was_never_calculated_is_a_gap(tmp_path):
+    for rows in ([["t", "f"], [0, 1], [1, "=B2*2"], [2, 3]], [["f"], [1], ["=A2*2"], [3]]):
+        with pytest.raises(InputError, match="row 3"):
+            read_table(write_workbook(tmp_path / "a.xlsx", Data=rows)).numbers("f")
+
+
+def test_npy(tmp_path):
+    path, data = tmp_path / "a.npy", np.arange(12).reshape(6, 2)
+    for array in (data, np.asfortranarray(data), data.astype(">f4")):
+        np.save(path, array)
+        assert read_table(path).matrix([2, 1]).tolist() == data[:, ::-1].tolist()
+    np.save(path, np.rec.fromarrays(data.T, names=["time", "Force [kN]"]))
+    assert read_table(path).numbers("force").tolist() == data[:, 1].tolist()
+
+
+@pytest.mark.parametrize(
+    ("array", "message"),
+    [
+        (np.zeros((3, 500)), "transpose"),
+        (np.zeros((2, 2, 2)), "shape"),
+        (np.array([{}, {}]), "Python objects"),
+        (np.array([1j, 2j]), "real numbers"),
+        (np.array([1, 2, np.nan]), "row 3"),
+    ],
+)
+def test_npy_that_is_no_history(tmp_path, array, message):
+    np.save(tmp_path / "a.npy", array)
+    with pytest.raises(InputError, match=message):
+        read_table(tmp_path / "a.npy").numbers(1)
+
+
+@pytest.mark.parametrize(("datatype", "tolerance"), [(int, 100 / 32000), (float, 1e-5)])
+def test_rpc3_from_another_writer_over_several_groups(tmp_path, datatype, tolerance):
+    data = np.random.default_rng(1).uniform(-100, 100, (2500, 3)).astype(np.float32)
+    table = read_table(write_rpc3(tmp_path / "a.rsp", data, datatype))
+    assert (table.names, table.units[0], table.time_step) == (("F0", "F1", "F2"), "kN", 0.5)
+    np.testing.assert_allclose(table.matrix([1, 2, 3]), data, atol=tolerance, rtol=0)
+
+
+def test_big_endian_rpc3(tmp_path):
+    data = np.random.default_rng(1).uniform(-100, 100, (1024, 2)).astype(np.float32)
+    raw = write_rpc3(tmp_path / "a.rsp", data, float).read_bytes()[: -data.nbytes]
+    (tmp_path / "b.rsp").write_bytes(
+        with_entry(raw, b"FORMAT", b"BINARY_IEEE_BIG_END") + data.T.astype(">f4").tobytes()
+    )
+    np.testing.assert_array_equal(read_table(tmp_path / "b.rsp").matrix([1, 2]), data)
+
+
+@pytest.mark.parametrize("key", [b"FRAMES", b"CHANNELS", b"NUM_HEADER_BLOCKS", b"NUM_PARAMS", b"PTS_PER_GROUP"])
+def test_an_rpc3_header_that_claims_too_much(tmp_path, key):
+    path = write_rpc3(tmp_path / "a.rsp", np.ones((1024, 2), np.float32))
+    path.write_bytes(with_entry(path.read_bytes(), key, b"999999999999"))
+    with pytest.raises(InputError, match="cut short"):
+        read_table(path)
