@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -60,6 +61,13 @@ def callback(function: Callable[..., None], arguments: tuple[Any, ...], keep: bo
     """Compile now, for kernels to call by `.address`. One cached kernel then serves every formula and measure."""
     signature = numba.void(*arguments)
     return _cached(lambda can: numba.cfunc(signature, cache=can and keep, error_model="numpy")(function))
+
+
+def specialise(function: Callable[..., Any], name: str, values: dict[str, Any]) -> FunctionType:
+    """A copy of a function in which some globals have other values. It is cached and linked by `name`."""
+    copy = FunctionType(function.__code__, {**function.__globals__, **values}, name, None, function.__closure__)
+    copy.__qualname__ = name
+    return copy
 
 
 class _FirstPass(event.Listener):

@@ -1,0 +1,1 @@
+"""The fatigue criteria: each file holds a calibration, a formula, a valid range and a source."""

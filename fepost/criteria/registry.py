@@ -1,0 +1,32 @@
+"""All criteria by name: the built-in ones, then those of plugins."""
+
+from importlib import import_module
+
+from fepost import extensions
+from fepost.criteria.criterion import Criterion
+from fepost.criteria.uniaxial import uniaxial_criteria
+from fepost.errors import InputError, suggest
+
+_MODULES = (
+    *("pcrn", "qcp", "findley", "matake", "mcdiarmid", "mcdiarmid_mssr", "dang_van", "margetin"),
+    *("papadopoulos_2001", "carpinteri_spagnoli", "crossland", "sines", "dang_van_meso", "prismatic_hull"),
+    *("liu_zenner", "papadopoulos", "mmp", "von_mises_amplitude", "von_mises_max"),
+)
+
+
+def criteria(mean_stress: str = "none", compressive_mean_helps: bool = False) -> dict[str, Criterion]:
+    """The arguments shape the uniaxial methods only."""
+    built_in = [import_module(f"fepost.criteria.{name}").CRITERION for name in _MODULES]
+    known = {
+        criterion.name: criterion for criterion in built_in + uniaxial_criteria(mean_stress, compressive_mean_helps)
+    }
+    for criterion in extensions.found("criteria", Criterion):
+        known.setdefault(criterion.name, criterion)
+    return known
+
+
+def find_criterion(name: str, mean_stress: str = "none", compressive_mean_helps: bool = False) -> Criterion:
+    known = criteria(mean_stress, compressive_mean_helps)
+    if name not in known:
+        raise InputError(f"There is no criterion '{name}'. {suggest(name, known)} `fepost criteria` lists them.")
+    return known[name]

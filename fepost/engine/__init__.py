@@ -1,0 +1,1 @@
+"""Evaluates criteria at sites: it studies the loads once, and picks the fastest exact route for them."""

@@ -1,0 +1,146 @@
+"""A criterion calibrated for one material, at every life."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fepost.arrays import Bools, Floats
+from fepost.criteria.criterion import Criterion
+from fepost.criteria.strengths import Strengths
+from fepost.engine.options import Options
+from fepost.errors import InputError, suggest
+from fepost.kernels.life import MOST_PARAMETERS
+from fepost.materials.curves import Curve
+from fepost.materials.material import Material
+
+LAST_LIFE = 1e20  # past this, the curve goes on straight with the parameters it has there
+_USUAL_SLOPE = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Rows over life: the `strength` that the equivalent stress is compared with, and the formula's parameters."""
+
+    cycles: Floats
+    strength: Floats
+    parameters: Floats  # (parameters, rows)
+    valid: Bools
+    design_row: int
+    curve: Curve  # that gives the life
+    has_life: bool
+    reference: Strengths  # at the curve's reference life, or where the parameters are fixed
+    used: set[str]
+
+    @property
+    def slope(self) -> float:
+        slope = self.curve.finite_life_slope if self.has_life else math.inf
+        return slope if slope < 200 else _USUAL_SLOPE
+
+    def strength_at(self, cycles: float) -> float:
+        return float(np.exp(np.interp(np.log(cycles), np.log(self.cycles), np.log(self.strength))))
+
+
+def calibrate(criterion: Criterion, material: Material, options: Options, design_cycles: float) -> Calibration:
+    given = _given_constants(criterion, material)
+    asker = f"The criterion '{criterion.name}'"
+    reference = Strengths(material, 1.0, asker, given)
+    axial = reference.curve("axial")
+    curve = reference.curve(options.life_curve)
+    fixed_at = options.parameters_at or (axial.cycles if curve is not axial else None)
+    reference = replace(reference, cycles=fixed_at or axial.cycles)
+    _parameters(criterion, reference)
+    factor = float(axial.amplitude(reference.cycles) / curve.amplitude(reference.cycles))
+    if criterion.own_curve is not None and (own := criterion.own_curve(given)) is not None:
+        curve, factor = own, 1.0
+
+    following = [] if fixed_at else [other for name, other in material.curves.items() if name in reference.used]
+    has_life = curve.has_life and (curve is not axial or all(other.has_life for other in following))
+    if not has_life:
+        # A fatigue limit holds at its own life only, so that is where the other curves are read.
+        cycles = np.array([1.0, LAST_LIFE])
+        rows, design_row = [replace(reference, cycles=fixed_at or design_cycles)] * 2, 0
+        strength = np.full(2, factor * curve.amplitude(design_cycles))
+    else:
+        cycles = _lives(curve, following, design_cycles)
+        rows = [replace(reference, cycles=fixed_at or life) for life in cycles]
+        strength, design_row = factor * curve.amplitude(cycles), int(np.searchsorted(cycles, design_cycles))
+    parameters = np.array([_parameters(criterion, row) for row in rows]).T.reshape(-1, len(rows))
+    valid = np.array([criterion.is_valid(row) for row in rows])
+    table = Calibration(cycles, strength, parameters, valid, design_row, curve, has_life, reference, reference.used)
+    return _without_needless_rows(table)
+
+
+def _given_constants(criterion: Criterion, material: Material) -> dict[str, float]:
+    given = dict(material.constants.get(criterion.name, {}))
+    known = (*criterion.parameters, *criterion.other_constants)
+    for name in given.keys() - set(known):
+        raise InputError(
+            f"The material '{material.name}' gives constants.{criterion.name}.{name}, which that criterion does not "
+            f"have. {suggest(name, known)}"
+        )
+    return given
+
+
+def _parameters(criterion: Criterion, strengths: Strengths) -> list[float]:
+    if len(criterion.parameters) > MOST_PARAMETERS:
+        raise InputError(f"{strengths.asker} has more than {MOST_PARAMETERS} parameters. Combine some of them.")
+    values = dict(strengths.given)
+    if not values.keys() >= set(criterion.parameters):
+        try:
+            with np.errstate(all="ignore"):
+                values = {**criterion.calibrate(strengths), **values}
+        except InputError:
+            raise
+        except Exception as error:  # a plugin's own
+            raise InputError(
+                f"{strengths.asker} cannot be calibrated at {strengths.cycles:.3g} cycles: {error!r}"
+            ) from error
+    for name in criterion.parameters:
+        if name not in values:
+            raise InputError(
+                f"{strengths.asker} takes '{name}', which is no quantity and which its calibration does not return. "
+                f"{suggest(name, [*criterion.known_quantities, *values])}"
+            )
+        if not np.isfinite(values[name]):
+            raise InputError(
+                f"{strengths.asker} has no finite '{name}' at {strengths.cycles:.3g} cycles: it needs "
+                f"{criterion.valid_range}. Check the curves of '{strengths.material.name}', or fix the parameters "
+                "at one life with parameters_at."
+            )
+    return [float(values[name]) for name in criterion.parameters]
+
+
+def _lives(curve: Curve, following: list[Curve], design_cycles: float) -> Floats:
+    """Rows so close that interpolating between them errs by less than 0.01 % in stress."""
+    curves = [curve, *following]
+    marks = [1.0, design_cycles, *(kink for each in curves for kink in each.kinks if 1 < kink < LAST_LIFE)]
+    cycles = np.unique([*marks, LAST_LIFE / 10, max(LAST_LIFE, 10 * design_cycles)])
+    for _ in range(12):
+        middle = np.sqrt(cycles[1:] * cycles[:-1])
+        at_rows = np.log([each.amplitude(cycles) for each in curves])
+        bend = np.log([each.amplitude(middle) for each in curves]) - 0.5 * (at_rows[:, 1:] + at_rows[:, :-1])
+        falls = np.diff(at_rows)
+        coarse = (np.abs(bend).max(axis=0) > 1e-5) | (np.ptp(falls, axis=0) > 0.01) | (-falls[0] > 0.05)
+        coarse &= cycles[1:] > cycles[:-1] * 1.002
+        if not coarse.any():
+            break
+        cycles = np.sort(np.concatenate([cycles, middle[coarse]]))
+    return cycles
+
+
+def _without_needless_rows(table: Calibration) -> Calibration:
+    """With constant parameters, only the rows where the curve bends are needed."""
+    if not np.allclose(table.parameters, table.parameters[:, :1], rtol=1e-12, atol=1e-12) or np.ptp(1 * table.valid):
+        return table
+    slopes = np.diff(np.log(table.strength)) / np.diff(np.log(table.cycles))
+    keep = np.concatenate([[True], np.abs(np.diff(slopes)) > 1e-10, [True]])
+    keep[table.design_row] = True
+    return replace(
+        table,
+        cycles=table.cycles[keep],
+        strength=table.strength[keep],
+        parameters=table.parameters[:, keep],
+        valid=table.valid[keep],
+        design_row=int(keep[: table.design_row].sum()),
+    )

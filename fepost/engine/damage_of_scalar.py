@@ -1,0 +1,88 @@
+"""Uniaxial methods under loads that are all multiples of one tensor.
+
+A site's damage then depends on one signed number, so it is tabulated over that number, as far as sites ask for it.
+"""
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.criteria.criterion import SignalCriterion
+from fepost.engine.method import Method
+from fepost.engine.paths import Sites, Stresses
+from fepost.engine.quantities import signed_signal
+from fepost.engine.shapes import Scalar
+from fepost.kernels import blocks
+from fepost.kernels.counted.damage import DAMAGE, SAFETY, SUMMARY, damage_at_scales, summarise_tallies
+from fepost.kernels.lanes import WIDTH
+
+_STEP = 0.004  # in log stress
+_REACH = 8000  # steps either side of 1 MPa
+_STRAIGHT = 2e-4  # in log damage: a step that bends more, at a knee or a fatigue limit, is not interpolated
+
+
+class _Table:
+    """For one sign of the stress. Threads may fill the same entry at once; they write the same numbers."""
+
+    def __init__(self, law: Floats, tally: Floats, target: float) -> None:
+        self._law, self._tally = law, tally
+        self._entries = np.full((4 * _REACH + 3, SAFETY), np.nan)  # at each step, and half way
+        summary = np.empty((1, SUMMARY))
+        summarise_tallies(law, tally[None].copy(), target, summary)
+        self.failing_stress = summary[0, SAFETY]
+
+    def _compute(self, stress: Floats) -> Floats:
+        summaries = np.empty((len(stress), SUMMARY))
+        damage_at_scales(self._law, self._tally.copy(), stress, summaries)
+        return summaries[:, :SAFETY]
+
+    def _look_up(self, places: Ints) -> Floats:
+        missing = np.unique(places[np.isnan(self._entries[places]).any(axis=-1)])
+        self._entries[missing] = self._compute(np.exp((missing / 2 - _REACH) * _STEP))
+        return self._entries[places]
+
+    def at(self, stress: Floats) -> Floats:
+        """The first three entries of a summary, for each stress."""
+        place = np.log(np.maximum(stress, 1e-300)) / _STEP + _REACH
+        step = np.clip(np.floor(place), 0, 2 * _REACH).astype(int)
+        low, middle, high = (self._look_up(2 * step + half) for half in range(3))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.log([low[:, DAMAGE], middle[:, DAMAGE], high[:, DAMAGE]])
+            harmless = (high[:, DAMAGE] == 0) & (place < step + 1)
+            straight = (np.abs(logs[0] + logs[2] - 2 * logs[1]) < 2 * _STRAIGHT) & (np.abs(place - step - 0.5) <= 0.5)
+            share = (place - step)[:, None]
+            values = np.where(harmless[:, None], high, low + share * (high - low))
+            values[straight, DAMAGE] = np.exp(logs[0] + share[:, 0] * (logs[2] - logs[0]))[straight]
+        values[stress == 0] = self._compute(np.zeros(1))
+        direct = ~straight & ~harmless & (stress > 0)
+        values[direct] = self._compute(stress[direct])
+        return values
+
+
+class ScalarDamage:
+    def __init__(
+        self, method: Method, criterion: SignalCriterion, scalar: Scalar, counts: Floats, target: float
+    ) -> None:
+        size = max((scalar.amplitude + np.abs(scalar.mean)).max(), 1e-300)
+        # Pure shear has no sign of its own, and is given the one that makes the load's peak tensile.
+        extremes = (scalar.mean + scalar.amplitude).max() + (scalar.mean - scalar.amplitude).min()
+        peak = size if extremes >= 0 else -size
+        self._criterion, self._factors = criterion, np.array([0 * scalar.direction, peak * scalar.direction])
+        cycles = np.zeros((len(counts), blocks.QUANTITY_ROWS))
+        self._tables = {}
+        for sign in (1, -1):
+            cycles[:, blocks.NA // WIDTH], cycles[:, blocks.NM // WIDTH] = (
+                scalar.amplitude / size,
+                sign * scalar.mean / peak,
+            )
+            self._tables[sign] = _Table(method.law, blocks.pack(cycles, counts), target)
+
+    def summarise(self, sites: Sites, target: float) -> Floats:
+        stress = signed_signal(self._criterion, Stresses(sites.combine(self._factors), np.ones((1, 1, 1))))[:, 0]
+        summaries = np.zeros((len(sites), SUMMARY))
+        for sign, table in self._tables.items():
+            chosen = (stress >= 0) == (sign > 0)
+            size = np.abs(stress[chosen])
+            summaries[chosen, :SAFETY] = table.at(size)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                summaries[chosen, SAFETY] = np.where(size > 0, table.failing_stress / size, np.inf)
+        return summaries

@@ -1,0 +1,102 @@
+"""Rigorous bounds on the quantities of every cycle at a site, from norms of the unit stresses alone.
+
+On any plane the shear is at most sqrt(J2), and the normal stress is within 2 sqrt(J2 / 3) of the hydrostatic one.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.criteria.criterion import SignalCriterion
+from fepost.engine.method import Method
+from fepost.engine.paths import Path, Sites, StepPath
+from fepost.engine.quantities import deviator_coordinates, hydrostatic
+from fepost.engine.study import Studied
+from fepost.kernels.blocks import QUANTITY_ROWS
+from fepost.kernels.lanes import WIDTH
+
+
+class Envelope(NamedTuple):
+    """All instants of a load lie within `swing` (in sqrt(J2)) of one centre, and within `peak` of zero."""
+
+    swing: Floats
+    peak: Floats
+    lowest_pressure: Floats
+    highest_pressure: Floats
+
+
+class Box:
+    """The box around one load, in the coordinates of its own tensors."""
+
+    def __init__(self, load: Studied) -> None:
+        self.cycles = (
+            load.cycles if load.history is None or load.family else load.load.repeats * load.history.instants / 2
+        )
+        self._path: Path | StepPath
+        if load.family is not None:
+            mean, reach = load.family.terms[:, 0], np.hypot(load.family.terms[:, 1], load.family.terms[:, 2])
+            self._path = Path(load.family.factors, np.array([(mean - reach).min(axis=0), (mean + reach).max(axis=0)]))
+            return
+        path = load.history or (load.shape and load.shape.outline)
+        if isinstance(path, Path):
+            self._path = Path(path.factors, np.array([path.loads.min(axis=0), path.loads.max(axis=0)]))
+        elif path is not None:
+            self._path = path
+
+    def envelope(self, sites: Sites) -> Envelope:
+        tensors, loads = self._path.at(sites)
+        middle, reach = (loads.max(axis=1) + loads.min(axis=1)) / 2, np.ptp(loads, axis=1) / 2
+        centre = tensors[:, 0] + (middle[..., None] * tensors[:, 1:]).sum(axis=1)
+        swing = (reach * np.linalg.norm(deviator_coordinates(tensors[:, 1:]), axis=-1)).sum(axis=1)
+        pressure, pressure_swing = hydrostatic(centre), (reach * np.abs(hydrostatic(tensors[:, 1:]))).sum(axis=1)
+        peak = np.linalg.norm(deviator_coordinates(centre), axis=-1) + swing
+        return Envelope(swing, peak, pressure - pressure_swing, pressure + pressure_swing)
+
+
+def _ranges(method: Method, envelope: Envelope) -> dict[str, tuple[Floats, Floats]]:
+    swing, peak, low, high = envelope
+    zero, spread = 0 * swing, 2 / math.sqrt(3)
+    normal = low - spread * peak, high + spread * peak
+    if isinstance(method.criterion, SignalCriterion):
+        signal = math.sqrt(3) * peak if method.criterion.signal == "von_mises" else np.maximum(-normal[0], normal[1])
+        return {"Na": (zero, signal), "Nm": (-signal, signal)}
+    wider = 1.0 if method.shear_amplitude in ("smallest_circle", "longest_chord") else math.sqrt(2)
+    shear, mean_shear, amplitude = wider * swing, wider * peak, spread * swing + (high - low) / 2
+    return {
+        **dict.fromkeys(("Ca", "Ca_rms"), (zero, shear)),
+        **dict.fromkeys(("Ja", "meso_shear"), (zero, swing)),
+        **dict.fromkeys(("Na", "Na_rms"), (zero, amplitude)),
+        **dict.fromkeys(("Hmax", "Hm", "pressure"), (low, high)),
+        "Cm": (zero, mean_shear),
+        "Nm": normal,
+        "Nmax": normal,
+        "Ta_rms": (zero, math.sqrt(2) * swing),
+        "prism": (zero, math.sqrt(5) * swing),
+        "mises_max": (zero, math.sqrt(3) * peak),
+        "CaCm_mean": (zero, np.sqrt(shear * mean_shear)),
+        "NaNm_mean": (
+            np.cbrt(amplitude**2 * np.minimum(normal[0], 0)),
+            np.cbrt(amplitude**2 * np.maximum(normal[1], 0)),
+        ),
+    }
+
+
+def can_be_screened(method: Method) -> bool:
+    known, names = _ranges(method, Envelope(*np.zeros((4, 1)))), set(method.criterion.quantities)
+    is_independent = "Nmax" not in names or not names & {"Na", "Nm"}
+    return (
+        method.criterion.largest_at_corners and method.calibration.has_life and names <= set(known) and is_independent
+    )
+
+
+def corner_quantities(method: Method, envelope: Envelope) -> Floats:
+    """(sites, corners, rows): every combination of the lowest and highest value of the formula's quantities."""
+    ranges, names = _ranges(method, envelope), method.criterion.quantities
+    corners = np.zeros((len(envelope.swing), 2 ** len(names), QUANTITY_ROWS))
+    for index, ends in enumerate(itertools.product((0, 1), repeat=len(names))):
+        for name, end in zip(names, ends, strict=True):
+            corners[:, index, method.rows[name][-1] // WIDTH] = ranges[name][end]
+    return corners

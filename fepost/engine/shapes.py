@@ -1,0 +1,110 @@
+"""One closed cycle, in the forms that the criteria need."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.engine.paths import Path, StepPath
+from fepost.engine.rank import hull_corners, reduce_rank
+from fepost.errors import InputError
+from fepost.loads.load import Harmonic
+
+MOST_PERIODS = 100  # of any channel, in the common period
+_SAMPLES = 720
+_VERTICES_A_PERIOD = 180  # of the fastest channel: amplitudes are then within 0.015 %
+
+
+class Scalar(NamedTuple):
+    """The channels are `direction` times one number, which swings by `amplitude` about `mean`."""
+
+    direction: Floats
+    amplitude: Floats
+    mean: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    outline: Path | StepPath  # an ellipse, or the corners of the convex hull
+    corners: Path | StepPath  # instants among which every convex function of the stress has its maximum
+    in_time: Path | StepPath
+    scalar: Scalar | None = None
+    periods: int = 1
+
+
+def along_one_direction(mean: Floats, sine: Floats, cosine: Floats) -> Scalar | None:
+    """For (cycles, channels) arrays: the scalar form, if all are multiples of one vector of channels."""
+    vectors = np.concatenate([mean, sine, cosine])
+    sizes = np.abs(vectors).max(axis=0)
+    scaled = vectors / np.where(sizes > 0, sizes, 1.0)
+    longest = int(np.argmax((scaled**2).sum(axis=1)))
+    multiples = scaled @ scaled[longest] / max(scaled[longest] @ scaled[longest], 1e-300)
+    if np.abs(scaled - np.outer(multiples, scaled[longest])).max() > 1e-9:
+        return None
+    means, sines, cosines = multiples.reshape(3, -1)
+    return Scalar(vectors[longest], np.hypot(sines, cosines), means)
+
+
+def sine_and_cosine(amplitude: Floats, phase: Floats) -> tuple[Floats, Floats]:
+    """Of `amplitude sin(x - phase)` along the last axis, with x shifted so that channels in phase have no cosine."""
+    leader = np.take_along_axis(phase, np.argmax(amplitude != 0, axis=-1)[..., None], axis=-1)
+    lag = np.radians(phase - leader)
+    return amplitude * np.round(np.cos(lag), 14), -amplitude * np.round(np.sin(lag), 14)
+
+
+def ellipse(mean: Floats, sine: Floats, cosine: Floats) -> Shape:
+    factors = np.array([mean, sine, cosine], float)
+    # Half a step off zero: there a component vanishes, and the principal directions of many loads are undefined.
+    angles = (np.arange(_SAMPLES) + 0.5) * 2 * np.pi / _SAMPLES
+    in_time = Path(factors, np.column_stack([np.sin(angles), np.cos(angles)]))
+    if cosine.any():
+        corners = Path(factors, np.column_stack([np.sin(angles - angles[0]), np.cos(angles - angles[0])])[::2])
+    else:
+        corners = Path(factors[:2], np.array([[-1.0], [1.0]]))
+    return Shape(Path(factors, np.zeros((0, 0))), corners, in_time, along_one_direction(*factors[:, None]))
+
+
+def sampled(path: Path, periods: int = 1) -> Shape:
+    corners = Path(path.factors, path.loads[hull_corners(path.loads)])
+    if path.loads.shape[1] > 1:
+        return Shape(corners, corners, path, periods=periods)
+    (low,), (high,) = corners.loads
+    static, direction = path.factors
+    line = ellipse(static + 0.5 * (high + low) * direction, 0.5 * (high - low) * direction, 0 * direction)
+    return Shape(line.outline, line.corners, path, line.scalar, periods)
+
+
+def harmonic(load: Harmonic) -> Shape:
+    moving = (load.amplitude != 0) & (load.frequency != 0)
+    mean = load.mean + np.where(moving, 0.0, load.amplitude * np.sin(-np.radians(load.phase)))
+    amplitude = np.where(moving, load.amplitude, 0.0)
+    periods = np.zeros(len(mean), int)
+    periods[moving] = _whole_periods(load, load.frequency[moving])
+    if periods.max(initial=0) <= 1:
+        return ellipse(mean, *sine_and_cosine(amplitude, load.phase))
+    angles = np.linspace(0, 2 * np.pi, _VERTICES_A_PERIOD * periods.max(), endpoint=False)
+    values = mean + amplitude * np.sin(np.outer(angles, periods) - np.radians(load.phase))
+    return sampled(reduce_rank(values), int(periods.max()))
+
+
+def _whole_periods(load: Harmonic, frequencies: Floats) -> list[int]:
+    """How many periods of each channel fit the common period."""
+    if not len(frequencies):
+        return []
+    ratios = frequencies / frequencies.max()
+    fractions = [Fraction(ratio).limit_denominator(MOST_PERIODS) for ratio in ratios]
+    fastest = math.lcm(*(fraction.denominator for fraction in fractions))
+    if (
+        ratios.min() <= 0
+        or fastest > MOST_PERIODS
+        or not np.allclose(ratios, np.array(fractions, float), rtol=2e-4, atol=0)
+    ):
+        raise InputError(
+            f"Load '{load.name}': the frequencies {', '.join(f'{value:g}' for value in frequencies)} have no common "
+            f"period within {MOST_PERIODS} cycles, so the load is no closed cycle. Use a ratio of small whole "
+            "numbers, or sample the load into a file and count it."
+        )
+    return [int(fraction * fastest) for fraction in fractions]

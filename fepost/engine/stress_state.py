@@ -1,0 +1,72 @@
+"""The fields that describe the stress itself: its peak, its biaxiality and its non-proportionality."""
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.engine.paths import Path, Sites, StepPath, contiguous
+from fepost.engine.rank import hull_corners, reduce_rank
+from fepost.engine.study import Studied
+from fepost.kernels.stress_state import biaxiality_and_non_proportionality, peak_von_mises
+
+_PHASES = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+
+
+def _samples(load: Studied) -> Path | StepPath:
+    """Instants that stand for a load, spread as it is in time."""
+    if load.history is not None:
+        return load.history
+    if load.family is None:
+        return load.shape.in_time  # type: ignore[union-attr]
+    waves = np.column_stack([np.ones(len(_PHASES)), np.sin(_PHASES), np.cos(_PHASES)])
+    return Path(load.family.factors, (waves @ load.family.terms).reshape(-1, load.family.terms.shape[2]))
+
+
+class StressState:
+    """The stress path's axes come from its covariance, summed over the loads whatever their repeats."""
+
+    def __init__(self, loads: list[Studied]) -> None:
+        self._corners: list[Path] = []
+        self._transients: list[StepPath] = []
+        roots = []
+        for path in map(_samples, loads):
+            if isinstance(path, StepPath):
+                self._transients.append(path)
+                continue
+            if path.instants <= 100_000:
+                reduced = reduce_rank(path.loads)
+                factors = reduced.factors @ path.factors[1:]
+                factors[0] += path.factors[0]
+                path = Path(factors, reduced.loads)
+            self._corners.append(Path(path.factors, contiguous(path.loads[hull_corners(path.loads)])))
+            roots.append(_root(path.loads) @ path.factors[1:])
+        self._modes = None
+        if roots:
+            modes = np.concatenate(roots)
+            self._modes = np.linalg.qr(modes, mode="r") if len(modes) > modes.shape[1] else modes
+
+    def fields(self, sites: Sites) -> dict[str, Floats]:
+        peaks = [peak_von_mises(path.tensors_at(sites), path.loads) for path in self._corners]
+        modes = [] if self._modes is None else [Sites(sites.unit).combine(self._modes)]
+        for path in self._transients:
+            tensors, loads = path.at(sites)
+            instants = (loads + tensors[:, :1]).reshape(-1, 1, 6)
+            peaks.append(peak_von_mises(instants, np.zeros((1, 0))).reshape(len(sites), -1).max(axis=1))
+            modes.append((loads - loads.mean(axis=1, keepdims=True)) / np.sqrt(path.instants))
+        joined = np.concatenate(modes, axis=1)
+        biaxiality, non_proportionality = biaxiality_and_non_proportionality(
+            contiguous(np.linalg.qr(joined, mode="r") if joined.shape[1] > 6 else joined)
+        )
+        return {
+            "peak_stress": np.max(peaks, axis=0),
+            "biaxiality": biaxiality,
+            "non_proportionality": non_proportionality,
+        }
+
+
+def _root(loads: Floats) -> Floats:
+    """Rows whose outer products sum to the covariance."""
+    centred = loads - loads.mean(axis=0)
+    scale = np.maximum(np.abs(centred).max(axis=0), 1e-300)
+    centred /= scale
+    variances, axes = np.linalg.eigh(centred.T @ centred / len(loads))
+    return (axes * np.sqrt(np.maximum(variances, 0))).T * scale

@@ -1,0 +1,1 @@
+"""Many cycles: rainflow counting, damage sums, and the plane of most damage."""

@@ -1,0 +1,108 @@
+"""Miner's sum over a *tally*: blocks whose lanes are cycles, with their counts in the WEIGHT row."""
+
+import math
+
+from fepost.arrays import Array
+from fepost.kernels.blocks import BLOCK, VALUE, WEIGHT, slot
+from fepost.kernels.compiling import inline, inner, kernel
+from fepost.kernels.lanes import WIDTH, doubles, where
+from fepost.kernels.life import (
+    ANY_OUT_OF_RANGE,
+    DESIGN_ROW,
+    OUT_OF_RANGE,
+    PARAMETER_ROOM,
+    SLOPE,
+    column,
+    design_strength,
+    log_lives,
+    score,
+    set_row,
+)
+from fepost.kernels.maths import exp, largest, total
+from fepost.kernels.memory import Pointer, gather, load, pointer, shift, stack
+
+DAMAGE, SHORTEST_LIFE, DAMAGE_OUT_OF_RANGE, SAFETY, NORMAL, DIRECTION = 0, 1, 2, 3, 4, 7
+SUMMARY = 10
+
+
+@inline
+def close_tally(tally: Pointer, cycles: int) -> int:
+    """Fill the last block with empty cycles, and return the number of blocks."""
+    for item in range(cycles, (cycles + WIDTH - 1) // WIDTH * WIDTH):
+        for row in range(0, BLOCK, WIDTH):
+            tally[slot(item) + row] = 0.0
+    return (cycles + WIDTH - 1) // WIDTH
+
+
+@inner
+def sum_damage(law: Pointer, tally: Pointer, count: int, scale: float, summary: Pointer) -> float:
+    """Fill the first three entries of `summary`, and return the largest equivalent stress."""
+    parameters = stack(PARAMETER_ROOM)
+    set_row(law, parameters, law[DESIGN_ROW], doubles(scale))
+    score(law, parameters, tally, count)
+    damage, outside, shortest, highest = doubles(0.0), doubles(0.0), doubles(math.inf), doubles(0.0)
+    for index in range(count):
+        block = shift(tally, index * BLOCK)
+        stress, weight = where(load(block, WEIGHT) > 0.0, load(block, VALUE), 0.0), load(block, WEIGHT)
+        log_life, rows = log_lives(law, parameters, block, stress)
+        added = weight * exp(-log_life)
+        damage, highest = damage + added, max(stress, highest)
+        if law[ANY_OUT_OF_RANGE]:
+            outside += added * gather(column(law, OUT_OF_RANGE), rows)
+        shortest = min(where(weight > 0.0, log_life, math.inf), shortest)
+    summary[DAMAGE], summary[DAMAGE_OUT_OF_RANGE] = total(damage), total(outside)
+    summary[SHORTEST_LIFE] = -largest(-shortest)
+    return largest(highest)
+
+
+@inner
+def solve_scale(law: Pointer, tally: Pointer, count: int, target: float, scale: float, damage: float) -> float:
+    """The load scale at which the sum reaches `target`, starting from a known `damage` at `scale`.
+
+    Secant steps on log scales, inside a bracket: a fatigue limit makes the sum jump, and then halving finds the edge.
+    """
+    summary = stack(SUMMARY)
+    at, low, high, slope = math.log(scale), -60.0, 60.0, law[SLOPE]
+    miss, width = math.log(damage / target), math.inf
+    for attempt in range(100):
+        low, high = (at, high) if miss < 0.0 else (low, at)
+        guess = at - miss / slope
+        if abs(miss) < 1e-3:
+            return math.exp(guess)
+        if high - low < 1e-6:
+            break
+        if miss == -math.inf and high == 60.0:
+            highest = sum_damage(law, tally, count, math.exp(at), summary)
+            guess = at + (max(math.log(design_strength(law) / highest), 0.0) + 0.01 if highest > 0.0 else 30.0)
+        if attempt % 3 == 2:
+            stalled, width = high - low > 0.5 * width and high - low < 50.0, high - low
+            guess = math.nan if stalled else guess
+        if not low < guess < high:
+            guess = 0.5 * (low + high)
+        sum_damage(law, tally, count, math.exp(guess), summary)
+        new_miss = math.log(summary[DAMAGE] / target)
+        if abs(new_miss - miss) < math.inf:
+            slope = min(max((new_miss - miss) / (guess - at), 0.5), 1000.0)
+        at, miss = guess, new_miss
+    return math.inf if high == 60.0 else math.exp(low)
+
+
+@inline
+def summarise(law: Pointer, tally: Pointer, count: int, target: float, summary: Pointer) -> None:
+    sum_damage(law, tally, count, 1.0, summary)
+    summary[SAFETY] = solve_scale(law, tally, count, target, 1.0, summary[DAMAGE]) if count else math.inf
+
+
+@kernel
+def summarise_tallies(law: Array, tallies: Array, target: float, summaries: Array) -> None:
+    """`tallies` is (sites, blocks, rows, lanes), and `summaries` is (sites, SUMMARY)."""
+    count = tallies.shape[1]
+    for site in range(len(tallies)):
+        tally = shift(pointer(tallies), site * count * BLOCK)
+        summarise(pointer(law), tally, count, target, shift(pointer(summaries), site * SUMMARY))
+
+
+@kernel
+def damage_at_scales(law: Array, tally: Array, scales: Array, summaries: Array) -> None:
+    for index in range(len(scales)):
+        sum_damage(pointer(law), pointer(tally), len(tally), scales[index], shift(pointer(summaries), index * SUMMARY))

@@ -1,0 +1,65 @@
+"""The plane on which a formula is largest, for any cycle. All criteria of a job share the measured grid."""
+
+import math
+
+from fepost.arrays import Array
+from fepost.kernels.compiling import inner, kernel
+from fepost.kernels.cycle.climb import GRID_BLOCKS, PEAK_ROOM, find_peaks
+from fepost.kernels.cycle.outcome import LOG_LIFE, OUTCOME, SAFETY, least_safety, report_worst, shortest_life
+from fepost.kernels.lanes import doubles
+from fepost.kernels.life import DESIGN_ROW, PARAMETER_ROOM, VARIES, set_row
+from fepost.kernels.memory import Pointer, pointer, shift, stack
+from fepost.kernels.shear.measure import Cycle, forget, measure_planes, start_cycle
+
+_LAST_STEP = 0.02  # radians
+
+
+@inner
+def _assess(cycle: Cycle, law: Pointer, grid: Pointer, outcome: Pointer) -> None:
+    """The worst plane moves with the parameters, and with the load scale if the formula is not homogeneous.
+
+    A slightly wrong plane errs only in the second order, so searching again at the last answer converges at once.
+    """
+    parameters, peaks = stack(PARAMETER_ROOM), stack(PEAK_ROOM)
+    searched = law[DESIGN_ROW]
+    set_row(law, parameters, searched, doubles(1.0))
+    count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
+    report_worst(peaks, count, outcome)
+    log_life, row = shortest_life(law, peaks, count)
+    safety, nonlinear = least_safety(law, peaks, count)
+
+    for _ in range(4):
+        if not law[VARIES] or abs(row - searched) <= (0 if searched == law[DESIGN_ROW] else 1):
+            break
+        searched = row
+        set_row(law, parameters, searched, doubles(1.0))
+        count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
+        again, nearest = shortest_life(law, peaks, count)
+        if again < log_life:
+            log_life, row = again, nearest
+
+    scale = 1.0
+    for _ in range(4):
+        if not nonlinear or safety == math.inf or abs(safety / scale - 1.0) < 0.03:
+            break
+        scale = safety
+        set_row(law, parameters, law[DESIGN_ROW], doubles(scale))
+        count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
+        safety = min(safety, least_safety(law, peaks, count)[0])
+    outcome[LOG_LIFE], outcome[SAFETY] = log_life, safety
+
+
+@kernel
+def assess_planes(
+    measure: int, tensors: Array, paths: Array, scratch: Array, grid: Array, laws: Array, outcomes: Array
+) -> None:
+    """`laws` holds addresses, and `outcomes` is (laws, sites, OUTCOME)."""
+    sites = len(tensors)
+    for site in range(sites):
+        cycle = start_cycle(measure, tensors, paths, site, pointer(scratch))
+        measure_planes(cycle, pointer(grid), GRID_BLOCKS)
+        for index in range(len(laws)):
+            forget(cycle.scratch)
+            _assess(
+                cycle, pointer(laws[index]), pointer(grid), shift(pointer(outcomes), (index * sites + site) * OUTCOME)
+            )

@@ -1,0 +1,1 @@
+"""The quantities of one closed cycle on planes, with each measure of the shear amplitude."""
