@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fepost.model.site_layout import lay_out_sites
 from fepost.model.sites import Side, Sites
 from fepost.model.tensors import von_mises
 
-_ELEMENTS_AT_ONCE = 50_000
+_ELEMENTS_AT_ONCE = 8192
 
 
 @dataclass(frozen=True)
@@ -46,15 +46,15 @@ class ElementNodalStress:
         shells: Bools | None = None,
         sections: Ints | None = None,
     ) -> None:
-        self._mesh, self._read_case = mesh, read_case
+        self._mesh, self.read_case = mesh, read_case
         zeros = np.zeros(mesh.element_count, np.int32)
-        self._materials = zeros if materials is None else materials
+        self.materials = zeros if materials is None else materials
         self._shells = zeros.astype(bool) if shells is None else shells
         self._sections = zeros if sections is None else sections
 
     @cached_property
     def _layout(self) -> tuple[Sites, Ints]:
-        return lay_out_sites(self._mesh, self._materials, self._shells, self._sections)
+        return lay_out_sites(self._mesh, self.materials, self._shells, self._sections)
 
     @property
     def sites(self) -> Sites:
@@ -62,7 +62,7 @@ class ElementNodalStress:
 
     def with_cases(self, read_case: Callable[[int], Iterable[ElementBlock]]) -> "ElementNodalStress":
         """Other stresses on the same elements, materials and sites."""
-        return ElementNodalStress(self._mesh, read_case, self._materials, self._shells, self._sections)
+        return ElementNodalStress(self._mesh, read_case, self.materials, self._shells, self._sections)
 
     def stress(self, case: int) -> Floats:
         sums, counts = np.zeros((len(self.sites), 6)), np.zeros(len(self.sites))
@@ -96,7 +96,7 @@ class ElementNodalStress:
 
     def _contributions(self, case: int) -> Iterator[tuple[Ints, Floats]]:
         """Sites (n,) and the values (n, 6) that elements give them."""
-        for block in self._read_case(case):
+        for block in self.read_case(case):
             for start in range(0, len(block.elements), _ELEMENTS_AT_ONCE):
                 elements = block.elements[start : start + _ELEMENTS_AT_ONCE]
                 values = block.stress[start : start + _ELEMENTS_AT_ONCE]
@@ -117,7 +117,7 @@ class ElementNodalStress:
             shape = SHAPES.get(int(cell_type))
             if shape is None or not shape.midside_parents:
                 continue
-            first = self._mesh.offsets[:-1][(self._mesh.cell_types == cell_type) & (self._materials >= 0)]
+            first = self._mesh.offsets[:-1][(self._mesh.cell_types == cell_type) & (self.materials >= 0)]
             for place, parents in enumerate(shape.midside_parents, shape.corner_count):
                 sites = slot_sites[first + place]
                 new = np.flatnonzero(~seen[sites])
@@ -131,7 +131,8 @@ class ElementNodalStress:
         for sites, corners in self._midsides:
             for start in range(0, len(sites), _ELEMENTS_AT_ONCE):
                 empty = start + np.flatnonzero(missing[sites[start : start + _ELEMENTS_AT_ONCE]])
-                values[sites[empty]] = values.take(corners[:, empty], axis=0).mean(axis=0)
+                total = reduce(np.add, (values.take(corner[empty], axis=0) for corner in corners))
+                values[sites[empty]] = total / len(corners)
 
 
 def _picked(sites: Ints, values: Floats, mask: Bools) -> tuple[Ints, Floats]:

@@ -24,8 +24,8 @@ def model_parts(
     """The mesh, the names of the cases, their stresses and the node sets."""
     cases = _cases(stresses)
     count = len(next(iter(cases.values())))
-    blocks = {int(cell_type): _cell_block(cell_type, nodes, count) for cell_type, nodes in cells.items()}
-    mesh = Mesh.from_blocks(_points(points, count), _node_ids(node_ids, count), list(blocks.items()))
+    blocks = [(cell_type, _cell_block(cell_type, nodes, count)) for cell_type, nodes in cells.items()]
+    mesh = Mesh.from_blocks(_points(points, count), _node_ids(node_ids, count), blocks)
     node_sets = {name: _node_set(name, nodes, count) for name, nodes in sets.items()}
     return mesh, list(cases), NodalStress(mesh, partial(getitem, list(cases.values()))), node_sets
 

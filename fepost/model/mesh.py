@@ -51,7 +51,8 @@ class Mesh:
         counts = [len(nodes) for _, nodes in blocks]
         cell_types = np.repeat(np.array([cell_type for cell_type, _ in blocks], np.uint8), counts)
         sizes = np.repeat(np.array([nodes.shape[1] for _, nodes in blocks], np.int64), counts)
-        connectivity = np.concatenate([nodes.ravel() for _, nodes in blocks]) if blocks else _no_entries()
+        flat = [nodes.ravel() for _, nodes in blocks] or [_no_entries()]
+        connectivity = flat[0] if len(flat) == 1 else np.concatenate(flat)
         numbers = np.arange(1, len(sizes) + 1) if element_ids is None else element_ids
         return cls(points, node_ids, cell_types, np.concatenate([[0], np.cumsum(sizes)]), connectivity, numbers)
 

@@ -33,7 +33,14 @@ def from_matrix(matrices: Floats) -> Floats:
 
 def rotate(tensors: Floats, rotation: Floats) -> Floats:
     """Q S Q^T. With a local system's axes as the *columns* of Q (..., 3, 3), it takes local tensors to global."""
-    return from_matrix(rotation @ to_matrix(tensors) @ np.swapaxes(rotation, -1, -2))
+    # Written out over whole arrays of one component: numpy multiplies a stack of 3 x 3 matrices several times slower.
+    q = np.moveaxis(rotation, (-2, -1), (0, 1)).copy()
+    s = np.moveaxis(tensors, -1, 0).copy()
+    qs = [[a * s[first] + b * s[second] + c * s[third] for first, second, third in _MATRIX] for a, b, c in q]
+    rotated = [
+        qs[i][0] * q[j, 0] + qs[i][1] * q[j, 1] + qs[i][2] * q[j, 2] for i, j in zip(_ROWS, _COLUMNS, strict=True)
+    ]
+    return np.stack(rotated, axis=-1)
 
 
 def component_index(name: str) -> int | None:

@@ -21,9 +21,10 @@ _TEXT_MARKS = {
     "pvd": r"<VTKFile[^>]*type\s*=\s*[\"']Collection",
     "vtk": r"\A\s*# vtk DataFile|<VTKFile",
     "xdmf": r"<Xdmf",
-    "abaqus_rpt": r"^\s*(Field Output [Rr]eport|ODB Name\s*,)",
-    "ansys_listing": r"^\s*PRINT \S+\s.*SOLUTION PER|\*\*\* POST1 .*LISTING|^ +NODE +SX +SY +SZ +SXY +SYZ +SXZ\s*$",
-    "ansys_export": r"(?i)^\W*(Node Number|Knotennummer)\b.*(X Location|(Normal|Shear|Mises\)|Principal) Stress \(|spannung \()"
+    "abaqus_rpt": r"^[ \t]*(Field Output [Rr]eport|ODB Name\s*,)",
+    "ansys_listing": r"^[ \t]*PRINT \S+\s.*SOLUTION PER|\*\*\* POST1 .*LISTING|^ +NODE +SX +SY +SZ +SXY +SYZ +SXZ\s*$",
+    "ansys_export": r"(?i)^[ \t\"]*(Node Number|Knotennummer)\b"
+    r".*(X Location|(Normal|Shear|Mises\)|Principal) Stress \(|spannung \()"
     r"|^Node Number\tS[XYZ]+ \([^\t\n]*$",
 }
 

@@ -30,7 +30,7 @@ class ListedCase:
 
 
 def listed_model(path: Path, cases: Sequence[ListedCase], donor: Model | None, points: Floats | None = None) -> Model:
-    """`donor` gives the mesh and the sets. Without one, `points` may give the position of each row of the first case."""
+    """`donor` gives the mesh and the sets. Without one, `points` may place the rows of the first case."""
     keys = [_site_keys(case) for case in cases]
     alike = all(np.array_equal(keys[0], other) for other in keys[1:])
     site_keys, site_of_row = _distinct_columns(keys[0] if alike else np.concatenate(keys, axis=1))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from fepost.errors import InputError, suggest
+from fepost.extensions import found
 from fepost.readers.detection import HEAD_BYTES, format_by_content
 from fepost.readers.reader import Reader
 
@@ -81,8 +82,7 @@ def _head(path: Path) -> bytes:
         with path.open("rb") as file:
             head = file.read(HEAD_BYTES)
     except (FileNotFoundError, NotADirectoryError):
-        beside = os.listdir(path.parent) if os.access(path.parent, os.R_OK) and path.parent.is_dir() else []  # noqa: PTH208
-        hint = suggest(path.name, beside)
+        hint = suggest(path.name, (other.name for other in path.parent.glob("*")))
         raise InputError(f"{path} does not exist. {hint if hint.endswith('?') else 'Check the path.'}") from None
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}. Is another program holding it?") from error
@@ -92,7 +92,7 @@ def _head(path: Path) -> bytes:
 
 
 def _reader_for(path: Path, head: bytes) -> Reader:
-    plugins = _plugin_readers()
+    plugins: list[Reader] = found("readers", Reader)
     for plugin in plugins:
         if plugin.recognises is not None and plugin.recognises(head):
             return plugin
@@ -110,9 +110,3 @@ def _reader_for(path: Path, head: bytes) -> Reader:
         listed = ", ".join(suffix for group in known for suffix in group)
         raise InputError(f"{path} is in no result format that fepost knows. It reads: {listed}.")
     return Reader(name, FORMATS[name].suffixes, import_module(f"fepost.readers.{FORMATS[name].module}").read)
-
-
-def _plugin_readers() -> list[Reader]:
-    from fepost.extensions import found
-
-    return [plugin for plugin in found("readers") if isinstance(plugin, Reader)]

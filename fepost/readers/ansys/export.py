@@ -16,11 +16,11 @@ from fepost.model.model import Case, Model
 from fepost.model.tensors import COMPONENTS, component_columns, component_index
 from fepost.readers import registry
 from fepost.readers.listed import ListedCase, listed_model
+from fepost.readers.units import stress_unit_of
 from fepost.tables.reading import read_table
 from fepost.tables.table import Table
 
 _NODE = ("Node Number", "Knotennummer")
-_UNITS = {unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "psi", "ksi")} | {"n/mm²": "MPa", "n/m²": "Pa"}
 _NORMAL, _SHEAR = ("normal stress", "normalspannung"), ("shear stress", "schubspannung")
 _MEND = (
     "Export the three normal and the three shear stresses in the global coordinate system, to files whose names "
@@ -51,7 +51,7 @@ def read(path: Path, mesh: Path | None = None) -> Model:
 
     listed = ListedCase(case, first.node_ids, stress, regions=_bodies(first.node_ids))
     model = listed_model(path, [listed], registry.read(mesh) if mesh else None, first.points)
-    model.format, model.companions, model.stress_unit = "ansys_export", siblings, _UNITS.get(first.unit.lower())
+    model.format, model.companions, model.stress_unit = "ansys_export", siblings, stress_unit_of(path, [first.unit])
     if missing:
         model.notes.append(f"The export lacks the stress components {', '.join(missing)}. {_MEND}")
     if first.unit and not model.stress_unit:

@@ -19,7 +19,7 @@ from fepost.readers.limits import damaged
 
 # The columns of an element's description.
 _MATERIAL, _TYPE, _REAL_CONSTANTS, _SECTION, _AXES, _NUMBER, _FIRST_NODE = 0, 1, 2, 3, 4, 8, 10
-_RECORDS_AT_ONCE = 50_000
+_RECORDS_AT_ONCE = 8192
 
 
 @dataclass(frozen=True)
@@ -89,18 +89,22 @@ def read_geometry(file: RecordFile, header: GeometryHeader, element_numbers: int
 
 
 def _read_nodes(file: RecordFile, header: GeometryHeader) -> tuple[Ints, Floats]:
-    numbers, points, done = np.empty(header.node_count), np.empty((header.node_count, 3)), 0
+    node_ids, points, done = np.empty(header.node_count, np.int64), np.empty((header.node_count, 3)), 0
     for pointers in file.consecutive(header.nodes, header.node_count, "the list of nodes"):
-        for rows, values in file.read_many(pointers, "a node", 7, least=4, integer=False):
-            numbers[done + rows], points[done + rows] = values[:, 0], values[:, 1:4]
-        done += len(pointers)
-    if not ((numbers >= 1) & (numbers < 2**31)).all() or not np.isfinite(points).all():
-        raise damaged(file.path, "a node has no valid number or position")
-    order = np.argsort(numbers, kind="stable")
-    node_ids = numbers[order].astype(np.int64)
-    if (node_ids != numbers[order]).any() or not np.diff(node_ids).all():
-        raise damaged(file.path, "its node numbers are not whole and distinct")
-    return node_ids, points.take(order, axis=0)
+        table = np.empty((len(pointers), 7))
+        for rows, values in file.read_many(pointers, "a node", 7, least=7, integer=False):
+            table[rows] = values[:, :7]
+        numbers = table[:, 0]
+        if not np.isfinite(table).all() or (numbers != np.rint(np.clip(numbers, 1, 2**31))).any():
+            raise damaged(file.path, "a node has no valid number or position")
+        node_ids[done : done + len(table)], points[done : done + len(table)] = numbers, table[:, 1:4]
+        done += len(table)
+    if (node_ids[1:] > node_ids[:-1]).all():
+        return node_ids, points
+    node_ids, order = np.unique(node_ids, return_index=True)
+    if len(order) < len(points):
+        raise damaged(file.path, "two nodes have the same number")
+    return node_ids, points[order]
 
 
 def _read_descriptions(file: RecordFile, header: GeometryHeader, element_numbers: int) -> Ints:

@@ -13,7 +13,7 @@ from fepost.model.tensors import COMPONENTS, component_columns
 from fepost.readers.limits import damaged
 from fepost.tables.decoding import text_blocks
 
-_ROW_START = r"[ \t]*\d+(?:[ \t]*[-+]|[ \t]+)(?:[\d.]|\*\*|NaN|Inf)"
+_ROW_START = r"[ \t]*\d+(?:[ \t]*[-+*]|[ \t]+)(?:[\d.]|\*\*|NaN|Inf)"
 _ROWS_OR_LINE = re.compile(rf"((?:{_ROW_START}.*\n)+)|.*\S.*\n")
 _DECIMAL = re.compile(r"\d\.\d*")
 _BARE_EXPONENT = re.compile(r"([-+]\d{3})(?<=\d....)(?![\d.])")  # Fortran drops the E from 0.1E-100
@@ -107,8 +107,8 @@ def _ended(path: Path, block: str) -> str:
     if block.endswith("\n"):
         return block
     *above, last = block.split("\n")
-    width = max((len(line.rstrip()) for line in above if re.match(rf" {_ROW_START}", line)), default=0)
-    if re.match(_ROW_START, last) and len(last) < width:
+    width = max((len(line.rstrip()) for line in above if re.match(rf" {_ROW_START}", line)), default=np.inf)
+    if re.match(r" +\d", last) and len(last) < width:  # Ansys indents its rows and gives them one width
         raise damaged(path, "its last row is short and has no line end (if the row is whole, add one)")
     return block + "\n"
 

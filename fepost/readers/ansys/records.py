@@ -14,7 +14,7 @@ from fepost.readers.limits import damaged
 
 BIT_SPARSE, WINDOW_SPARSE, ZLIB, SHORT, INTEGER = 8, 16, 32, 64, 128
 _DTYPES = {0: "<f8", SHORT: "<f4", INTEGER: "<i4", INTEGER | SHORT: "<i2"}
-_WORDS_AT_ONCE = 1 << 18
+_WORDS_AT_ONCE = 1 << 17
 
 
 class RecordFile:
@@ -116,7 +116,8 @@ def groups_of(keys: Ints) -> list[Ints]:
     """The positions of each distinct key."""
     if not len(keys) or (keys == keys[0]).all():
         return [np.arange(len(keys))] if len(keys) else []
-    order = np.argsort(keys, kind="stable")
+    narrow = keys.min() >= 0 and keys.max() < 2**16  # numpy sorts such keys in linear time
+    order = np.argsort(keys.astype(np.uint16) if narrow else keys, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 
 
@@ -139,10 +140,10 @@ def _chain(words: Ints) -> Ints:
     Walking them one by one would be a loop over nodes. So every word that looks like a start is linked to the one
     that would follow it, and the path from the first is found by doubling the links.
     """
-    starts = np.flatnonzero((words > 0) & (words <= 32))
-    ends = starts + words[starts] + 3
-    starts, ends = starts[ends <= len(words)], ends[ends <= len(words)]
-    framed = (words[ends - 1] == words[starts]) & (words[starts + 1] & 0xFFFFFF == 0)
+    starts = np.flatnonzero((words[:-1].view(np.uint32) - 1 < 32) & (words[1:] & 0xFFFFFF == 0))
+    lengths = words[starts]
+    ends = starts + lengths + 3
+    framed = (ends <= len(words)) & (words.take(ends - 1, mode="clip") == lengths)
     starts, ends = starts[framed], ends[framed]
     if not len(starts) or starts[0]:
         return starts[:0]

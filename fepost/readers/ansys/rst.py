@@ -85,9 +85,7 @@ def _notes(header: ResultHeader, geometry: Geometry, sets: list[SetHeader], case
     if header.sector_count > 1:
         notes.append(f"A cyclic model of {header.sector_count} sectors: it is read as stored, and is not expanded.")
     if not all(result_set.extrapolated for result_set in sets if result_set.element_results):
-        notes.append(
-            "Some cases hold stresses copied from the integration points (ERESX,NO), which understates those at the surface."
-        )
+        notes.append("Some cases hold stresses copied from the integration points (ERESX,NO), too low for the surface.")
     if any(result_set.remeshed for result_set in sets):
         notes.append(_REMESHED)
     return notes
