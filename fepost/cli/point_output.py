@@ -1,29 +1,19 @@
 """How `point`, `fit` and `validate` print."""
 
-import json
 import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fepost.cli.console import printable, tell, warn
+from fepost.strict_json import strict_json
 
 if TYPE_CHECKING:
     from fepost.validation.point_result import PointResult
 
 
 def print_json(content: Any) -> None:
-    print(json.dumps(_finite(content), indent=2, allow_nan=False))
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value
+    print(strict_json(content))
 
 
 def print_table(names: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
@@ -54,11 +44,12 @@ def write_cases(path: Path, cases: list[dict[str, Any]]) -> None:
     from fepost.tables.writing import write_csv
 
     rows = []
-    for case in _finite(cases):
+    for case in cases:
         row = {key: value for key, value in case.items() if key != "criteria"}
         for criterion, values in case["criteria"].items():
-            values |= {f"plane_normal_{a}": v for a, v in zip("xyz", values.pop("plane_normal", ()), strict=False)}
-            row |= {f"{criterion}_{key}": value for key, value in values.items()}
+            normal = zip("xyz", values.get("plane_normal", ()), strict=False)
+            row |= {f"{criterion}_{key}": value for key, value in values.items() if key != "plane_normal"}
+            row |= {f"{criterion}_plane_normal_{axis}": value for axis, value in normal}
         rows.append(row)
     with atomic_path(path) as temporary:
         write_csv(temporary, list(rows[0]), [row.values() for row in rows])

@@ -47,7 +47,9 @@ def read_material(path: Path, _opened: tuple[Path, ...] = ()) -> MaterialSpec:
         raise InputError(f"{path}: the material's `file` leads back to this file. Remove that key.")
     keys = _read_toml(path)
     version = keys.pop("format_version", FORMAT_VERSION)
-    if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: format_version is {version!r}. Write format_version = {FORMAT_VERSION}.")
+    if version > FORMAT_VERSION:
         raise InputError(
             f"{path}: format_version is {version!r}, and this fepost reads version {FORMAT_VERSION}. "
             "Update fepost if the file comes from a newer one."

@@ -97,7 +97,8 @@ def _curves(columns: Columns, given: str | None) -> list[str]:
     spellings |= {"tension": "axial", "pushpull": "axial", "tensioncompression": "axial", "shear": "torsion"}
     if given is not None and fold(given) not in spellings:
         raise InputError(f"'{given}' is no S-N curve. {suggest(given, TEST_CURVES)}")
-    texts = [text or given or "" for text in columns.texts("curve")]
+    groups_name_curves = "curve" not in columns and any(spellings.get(fold(text)) for text in columns.texts("group"))
+    texts = [text or given or "" for text in columns.texts("group" if groups_name_curves else "curve")]
     if _has_one_plain_stress(columns):
         for row, text in enumerate(texts):
             if fold(text) not in spellings or (not text and any(texts)):

@@ -1,22 +1,24 @@
 """Load cases and histories at a point, through the same evaluator as the nodes of a model."""
 
-import math
+import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Any, Literal, get_args, get_origin
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from fepost.arrays import Array, Floats
 from fepost.criteria.registry import criteria as known_criteria
-from fepost.criteria.registry import find_criterion
 from fepost.engine.evaluator import Evaluator
 from fepost.engine.options import Options
-from fepost.errors import InputError, suggest
+from fepost.errors import InputError
+from fepost.job.schema import AnalysisSpec
+from fepost.job.values import plain
 from fepost.loads.load import Harmonic, Load
 from fepost.materials.spec import MaterialSpec
 from fepost.validation.cases import Cases
 from fepost.validation.point_result import PointResult
+from fepost.validation.remarks import once_each, remarks_on
 
 _SURFACE_PLANE = np.array([1.0, 1.0, 0.0, 0.0, 0.0, 0.0])
 
@@ -33,21 +35,14 @@ class Batch:
 
 
 def make_options(criteria: str | Iterable[str] | None, keys: dict[str, Any]) -> Options:
-    """Options from a caller's keywords. No criteria stands for all that can be evaluated."""
-    types = {option.name: option.type for option in fields(Options) if option.name not in ("criteria", "screening")}
-    keys = {key: value for key, value in keys.items() if value is not None}
-    for key, value in keys.items():
-        if key not in types:
-            raise InputError(f"'{key}' is no option. {suggest(key, types)}")
-        if get_origin(types[key]) is Literal:
-            if value not in get_args(types[key]):
-                raise InputError(f"{key} = '{value}' is not known. {suggest(str(value), get_args(types[key]))}")
-        elif types[key] is not bool and (isinstance(value, str) or not 0 < value < math.inf):
-            raise InputError(f"{key} is {value!r}. Give a number above 0.")
+    """Options from the keys of a job's `[analysis]`. No criteria stands for all that can be evaluated."""
+    keys = {key: plain(value) for key, value in keys.items() if value is not None}
+    if for_models := sorted(keys.keys() & {"screening", "life_unit", "axes"}):
+        raise InputError(f"{for_models[0]} does not apply at a point. Leave it out.")
     words = [criteria] if isinstance(criteria, str) else criteria or []
-    names = [name.lower() for word in words for name in word.replace(",", " ").split()]
-    names = [] if names == ["all"] else [find_criterion(name).name for name in names]
-    return Options(criteria=tuple(dict.fromkeys(names)), **keys)
+    names = [name for word in words for name in word.replace(",", " ").split()] or ["all"]
+    options = AnalysisSpec.checked(keys | {"criteria": names}, "options").options()
+    return replace(options, criteria=()) if names == ["all"] else options
 
 
 def case_batches(cases: Cases, materials: Sequence[MaterialSpec], use_cycles: bool) -> list[Batch]:
@@ -87,27 +82,23 @@ def evaluate(names: list[str], batches: list[Batch], options: Options, warnings:
         if not options.criteria:
             raise InputError(next(iter(skipped.values())))
     values: dict[str, Array] = {"design_life": np.empty(len(names))}
-    warnings, assumptions, estimates, factors = list(warnings), [], [], {}
+    notes: tuple[list[str], list[str], list[str]] = ([], [], [])
     for batch in batches:
         evaluator = _evaluator(batch, options)
-        evaluator.compile()
-        spec, residual = batch.material, None
-        if spec.residual_stress:
-            residual = np.tile(spec.residual_stress * _SURFACE_PLANE, (len(batch.rows), 1))
-            assumptions.append(f"The residual stress of {spec.residual_stress:g} MPa acts in xx and yy.")
-        if spec.notch is not None:
-            warnings.append("Notch support needs a mesh, and is not applied at a point.")
+        evaluator.compile(_announce_compiling)
+        residual = np.tile((batch.material.residual_stress or 0.0) * _SURFACE_PLANE, (len(batch.rows), 1))
         for key, part in evaluator.evaluate(batch.unit, residual).items():
             values.setdefault(key, np.empty((len(names), *part.shape[1:]), part.dtype))[batch.rows] = part
         values["design_life"][batch.rows] = evaluator.design_life
-        material = spec.build()
-        warnings += evaluator.warnings + _overloads(values["peak_stress"][batch.rows].max(), spec)
-        assumptions += evaluator.assumptions
-        estimates += material.estimates + evaluator.estimates
-        factors |= material.factors
-    assumptions += [f"The strengths are multiplied by {value:.3f} for {cause}." for cause, value in factors.items()]
-    notes = (list(dict.fromkeys(sentences)) for sentences in (warnings, assumptions, estimates))
-    return PointResult(names, options.criteria, values, skipped, *notes)
+        remarks = remarks_on(evaluator, batch.material, values["peak_stress"][batch.rows].max())
+        for sentences, more in zip(notes, remarks, strict=True):
+            sentences += more
+    cautions, assumptions, estimates = map(once_each, notes)
+    return PointResult(names, options.criteria, values, skipped, warnings + cautions, assumptions, estimates)
+
+
+def _announce_compiling() -> None:
+    logging.getLogger("fepost").warning("Compiling the numerical kernels. This is done once for each criterion.")
 
 
 def _evaluator(batch: Batch, options: Options) -> Evaluator:
@@ -125,11 +116,3 @@ def _refusals(batches: list[Batch], options: Options) -> dict[str, str]:
             except InputError as error:
                 refusals[name] = str(error)
     return refusals
-
-
-def _overloads(peak_stress: float, material: MaterialSpec) -> list[str]:
-    if material.tensile_strength and peak_stress > 2 * material.tensile_strength:
-        return ["Stresses are far above the tensile strength. They are taken in MPa unless the heading names a unit."]
-    if material.yield_strength and peak_stress > material.yield_strength:
-        return ["Stresses are above the yield strength, where the elastic assumption fails."]
-    return []

@@ -1,5 +1,6 @@
 """What the criteria give for load cases at a point."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,4 +43,5 @@ class PointResult:
     def _values(self, row: int, criterion: str) -> dict[str, Any]:
         present = [key for key in CRITERION_FIELDS if f"{criterion}_{key}" in self.fields]
         values = {key: self[f"{criterion}_{key}"][row].tolist() for key in present}
-        return values | {"status": Status(self[f"{criterion}_status"][row]).name.lower()}
+        status = Status(self[f"{criterion}_status"][row]).name.lower()
+        return values | {"runout": values["life"] == math.inf, "status": status}

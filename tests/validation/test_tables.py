@@ -44,8 +44,9 @@ def test_units_in_the_heading_are_converted(read):
     assert (*cases.amplitude[0, [0, 3]], cases.phase[0, 3]) == pytest.approx((68.94757, 50, 90))
 
 
-def test_a_curve_column_places_a_plain_amplitude(read):
-    cases = read("curve,amplitude,cycles\naxial,200,1e5\nTorsion,150,1e5\ntorsion repeated,140,1e5\n")
+@pytest.mark.parametrize("column", ["curve", "series"])
+def test_a_curve_column_places_a_plain_amplitude(read, column):
+    cases = read(f"{column},amplitude,cycles\naxial,200,1e5\nTorsion,150,1e5\ntorsion repeated,140,1e5\n")
     assert cases.amplitude[:, [0, 3]].tolist() == [[200, 0], [0, 150], [0, 140]]
     assert cases.mean[:, [0, 3]].tolist() == [[0, 0], [0, 0], [0, 140]]
 

@@ -1,0 +1,35 @@
+"""What a user should be told about an evaluation at a point."""
+
+import re
+
+from fepost.engine.evaluator import Evaluator
+from fepost.materials.spec import MaterialSpec
+
+_FAR_ABOVE = 3.0  # times the tensile strength, or ten times the fatigue strength where there is none
+_FIGURES_AT_A_LIFE = re.compile(r" [\d.e+-]+( MPa)? at [\d.e+-]+ cycles")
+
+
+def remarks_on(evaluator: Evaluator, spec: MaterialSpec, peak_stress: float) -> tuple[list[str], list[str], list[str]]:
+    """Warnings, assumptions and estimates."""
+    material = spec.build()
+    # A job can name its axes; a table's are those of its columns.
+    warnings = [warning.partition(" Align them")[0] for warning in evaluator.warnings]
+    fatigue_strength = max(float(curve.amplitude(curve.cycles)) for curve in material.curves.values())
+    if peak_stress > (_FAR_ABOVE * material.tensile_strength if material.tensile_strength else 10 * fatigue_strength):
+        warnings.append("Stresses are far above the material's strength. They are MPa unless a heading names a unit.")
+    elif peak_stress > (material.yield_strength or material.tensile_strength or float("inf")):
+        warnings.append("Stresses are above the yield strength, where the elastic assumption fails.")
+    if spec.notch is not None:
+        warnings.append("Notch support needs a mesh, and is not applied at a point.")
+    assumptions = [f"Strength factor for {cause}: {factor:.3f}." for cause, factor in material.factors.items()]
+    if spec.residual_stress:
+        assumptions.append(f"The residual stress of {spec.residual_stress:g} MPa acts in xx and yy.")
+    return warnings, evaluator.assumptions + assumptions, material.estimates + evaluator.estimates
+
+
+def once_each(sentences: list[str]) -> list[str]:
+    """Each test has its own life, so a remark that differs only by the life is made for the first test alone."""
+    first: dict[str, str] = {}
+    for sentence in sentences:
+        first.setdefault(_FIGURES_AT_A_LIFE.sub("", sentence), sentence)
+    return list(first.values())
