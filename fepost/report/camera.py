@@ -10,7 +10,7 @@ from fepost.arrays import Floats, Ints
 from fepost.report.skin import Skin, unit
 
 AXES = np.eye(3)
-LEAST_FACING = 0.4  # cosine of the flattest angle at which a surface still reads well
+LEAST_FACING = 0.65  # cosine of the flattest angle at which a surface still reads well
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ ENVELOPE_BINS = 900
 
 def time_label(load: Load) -> str:
     if isinstance(load, Harmonic):
-        return "Angle (degrees)"
+        return "Place in the cycle (degrees)"
     if isinstance(load, Blocks):
         return "Block"
     return "Time" if load.time is not None else "Sample" if isinstance(load, History) else "Step"

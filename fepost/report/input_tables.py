@@ -1,11 +1,14 @@
 """The loads, materials and settings of a run, as rows of text for the report."""
 
+import math
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from fepost.arrays import Floats
 from fepost.loads.load import Blocks, Harmonic, History, Load, Transient
 from fepost.materials.material import Material
 from fepost.materials.spec import MaterialSpec
@@ -82,16 +85,22 @@ def _draw_load(axes: Axes, load: Harmonic | Blocks | History, result: Result) ->
     units = np.array([channel.unit_load for channel in result.channels])
     labels = (time_label(load), "Load, in each channel's unit")
     if isinstance(load, Harmonic):
-        frequencies = np.abs(load.frequency[(load.amplitude != 0) & (load.frequency != 0)])
-        slowest, fastest = (frequencies.min(), frequencies.max()) if len(frequencies) else (1, 1)
-        time = np.linspace(0, 360 / slowest, int(min(90 * fastest / slowest, 900)) + 1)
-        values = load.mean + load.amplitude * np.sin(np.radians(np.outer(time, load.frequency) - load.phase))
+        turns = _turns_per_cycle(load)
+        time = np.linspace(0, 360, int(np.clip(90 * np.abs(turns).max(), 90, 20_000)) + 1)
+        values = load.mean + load.amplitude * np.sin(np.radians(np.outer(time, turns) - load.phase))
     elif isinstance(load, Blocks):
         time = np.repeat(np.concatenate([[0], np.cumsum(load.cycles)]), 2)[1:-1]
         values, labels = np.repeat(load.amplitude, 2, axis=0), ("Cycles, block after block", "Load amplitude")
     else:
         time, values = np.arange(len(load.values)) if load.time is None else load.time, load.values
     draw_signals(axes, time, values, [channel.name for channel in result.channels], labels, units)
+
+
+def _turns_per_cycle(load: Harmonic) -> Floats:
+    """How often each channel swings in the common period."""
+    frequencies = load.frequency * (load.amplitude != 0)
+    ratios = frequencies / (np.abs(frequencies).max() or 1)
+    return ratios * math.lcm(*(Fraction(ratio).limit_denominator(1000).denominator for ratio in ratios))
 
 
 def _kind(load: Load) -> str:

@@ -94,7 +94,7 @@ def choose_layer(result: Result, field: str | None, criterion: str | None) -> tu
     if criterion is not None and criterion not in result.criteria:
         raise InputError(f"The result has no criterion '{criterion}'. {suggest(criterion, result.criteria)}")
     names = layer_names(result)
-    wanted = (field or split_name(result, names[0])[1]).replace("log_life", "life")
+    wanted = (field or split_name(result, names[0])[1]).replace("log_life", "life").replace("service_life", "life")
     owner, quantity = split_name(result, wanted)
     if owner and criterion and owner != criterion:
         raise InputError(f"The field '{field}' is not one of the criterion '{criterion}'. Give only one of the two.")

@@ -49,7 +49,8 @@ def _load_charts(load: LoadDetail, clock: str, channels: Sequence[str]) -> list[
     if load.shear_path is not None:
         charts.append(Chart("shear on the critical plane", partial(_draw_shear_path, load=load)))
     if load.cycles is not None and len(load.cycles.amplitude):
-        charts.append(Chart("rainflow matrix", partial(_draw_matrix, cycles=load.cycles)))
+        if np.isfinite(load.cycles.amplitude).all():
+            charts.append(Chart("rainflow matrix", partial(_draw_matrix, cycles=load.cycles)))
         charts.append(Chart("damage over time", partial(_draw_damage, cycles=load.cycles, load=load, clock=clock)))
     return charts
 

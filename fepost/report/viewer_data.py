@@ -22,17 +22,17 @@ ASPECT = 2.1  # of the viewer, as report.css sets it
 def viewer_data(result: Result, byte_budget: int = BYTE_BUDGET) -> dict[str, Any]:
     names = layer_names(result)
     spots = np.array([spot.index for spot in result.hotspots], np.int64)
-    full = skin_of(result.mesh)
     positions = result.mesh.points[spots].astype(np.float64)
-    with_spots = _with_nodes(full, spots, positions)
+    with_spots = _with_nodes(skin_of(result.mesh), spots, positions)
 
     def overshoot(skin: Skin) -> float:
-        # Creases are counted at their worst, so that they need not be found on each trial.
+        # A point has 12 bytes of position, 2 for each field, and an allowance of 4 for creases.
         return (len(skin.points) * (16 + 2 * len(names)) + 12 * len(skin.triangles)) / byte_budget
 
     skin, groups = simplify(with_spots, np.unique(positions, axis=0), overshoot)
     lines = skin.lines()
-    lines = lines[: len(skin.points) // 2] if overshoot(skin) > 0.5 else lines
+    if overshoot(skin) + (8 * len(lines) - 4 * len(skin.points)) / byte_budget > 1:
+        lines = lines[:0]  # a surface so rough that they would black it out
     middle = (skin.points.min(axis=0) + skin.points.max(axis=0)) / 2
 
     def placed(points: Floats) -> Floats:
@@ -101,9 +101,9 @@ def _described_layer(layer: Layer, nodes: Ints, groups: Ints) -> dict[str, Any]:
 
 def _with_nodes(skin: Skin, nodes: Ints, positions: Floats) -> Skin:
     """A peak below the surface becomes a dot, which the section through it lays open."""
-    buried = np.setdiff1d(nodes, skin.nodes)
-    points = np.vstack([skin.points, positions[[list(nodes).index(node) for node in buried]]])
-    return Skin(points, np.concatenate([skin.nodes, buried]), skin.triangles, skin.elements, skin.is_solid)
+    buried = np.array([node not in skin.nodes for node in nodes], bool)
+    points = np.vstack([skin.points, positions[buried]])
+    return Skin(points, np.concatenate([skin.nodes, nodes[buried]]), skin.triangles, skin.elements, skin.is_solid)
 
 
 def _packed(values: Array, dtype: str) -> str:
