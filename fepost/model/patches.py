@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from fepost.arrays import Bools, Floats, Ints
 from fepost.model.faces import Faces, unit_vectors
 
-_SMOOTH = np.cos(np.radians(35))
+_SHARP_DEGREES = {1: 35, 2: 20}  # between normals, by the faces' order: straight facets make every curve kinked
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,8 @@ def surface_patches(points: Floats, blocks: list[Faces]) -> Patches:
         first_in_face.append(count + np.arange(nodes.size) // size * size)
         count += nodes.size
     node, normal, lean, radius = map(np.concatenate, columns)
-    first, patch = _group_by_normal(node, normal, len(points))
+    sharp = _SHARP_DEGREES[min((faces.order for faces in blocks), default=1)]
+    first, patch = _group_by_normal(node, normal, len(points), np.cos(np.radians(sharp)))
     counts = np.bincount(patch)
     return Patches(
         node=node[first],
@@ -83,14 +84,14 @@ def linked_groups(first: Ints, second: Ints, count: int) -> Ints:
     return connected_components(links, directed=False)[1]
 
 
-def _group_by_normal(node: Ints, normal: Floats, node_count: int) -> tuple[Ints, Ints]:
+def _group_by_normal(node: Ints, normal: Floats, node_count: int, least_cosine: float) -> tuple[Ints, Ints]:
     """One member of each group, and each entry's group. Each round, a node gathers the normals near one of its own."""
     seed, leader = np.zeros(node_count, np.int64), np.zeros(len(node), np.int64)
     waiting = np.arange(len(node))
     while len(waiting):
         seed[node[waiting]] = waiting
         leader[waiting] = seed[node[waiting]]
-        apart = (normal[waiting] * normal[leader[waiting]]).sum(axis=1) < _SMOOTH
+        apart = (normal[waiting] * normal[leader[waiting]]).sum(axis=1) < least_cosine
         waiting = waiting[apart & (leader[waiting] != waiting)]
     _, first, group = np.unique(node.astype(np.int64) * len(node) + leader, return_index=True, return_inverse=True)
     return first, group

@@ -65,9 +65,9 @@ def test_turning_moving_and_scaling_change_nothing(seed, method, scale):
     assert after[near_hole] == pytest.approx(supported(mesh, stress, method, 0.5).unit[near_hole], abs=1e-3)
 
 
-@pytest.mark.parametrize("degrees", [(-60, 240), (90, 240)], ids=["whole", "half"])
-def test_a_sharp_notch_is_read_along_its_bisector(degrees):
-    mesh = sector(QUAD, np.linspace(0, 6, 31), np.arange(degrees[0], degrees[1] + 1, 15.0))
+@pytest.mark.parametrize(("kind", "degrees"), [(QUAD, (-60, 240)), (QUAD, (90, 225)), (QUAD8, (90, 240))])
+def test_a_sharp_notch_is_read_along_its_bisector_in_a_whole_model_and_a_half(kind, degrees):
+    mesh = sector(kind, np.linspace(0, 6, 31), np.arange(degrees[0], degrees[1] + 1, 15.0))
     x, y, _ = mesh.points.T
     stress = along_x(10 * (y > np.abs(x) - 1e-9))  # opens the notch, and leaves its flanks free
     stress[:, 2] = 10 - y + x  # tells where it was read
