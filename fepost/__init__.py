@@ -9,42 +9,65 @@ from typing import TYPE_CHECKING, Any
 from fepost.version import __version__
 
 if TYPE_CHECKING:
+    from fepost.criteria.criterion import Criterion, PlaneCriterion
     from fepost.errors import InputError
     from fepost.extensions import load_plugin
     from fepost.job.running import run
     from fepost.job.schema import Job
+    from fepost.kernels.maths import root
     from fepost.model.model import Model
+    from fepost.readers.reader import Reader
     from fepost.readers.registry import read
     from fepost.results.h5_reading import open
     from fepost.results.hotspots import HotSpot
     from fepost.results.result import Result
     from fepost.status import Status
+    from fepost.validation.fit import fit
+    from fepost.validation.point import point
+    from fepost.validation.validate import validate
+    from fepost.writers.writer import Writer
 
 __all__ = [
+    "Criterion",
     "HotSpot",
     "InputError",
     "Job",
     "Model",
+    "PlaneCriterion",
+    "Reader",
     "Result",
     "Status",
+    "Writer",
     "__version__",
+    "fit",
     "load_plugin",
     "open",
+    "point",
     "read",
+    "root",
     "run",
+    "validate",
 ]
 
 _HOMES = {
+    "Criterion": "criteria.criterion",
     "HotSpot": "results.hotspots",
     "InputError": "errors",
     "Job": "job.schema",
     "Model": "model.model",
+    "PlaneCriterion": "criteria.criterion",
+    "Reader": "readers.reader",
     "Result": "results.result",
     "Status": "status",
+    "Writer": "writers.writer",
+    "fit": "validation.fit",
     "load_plugin": "extensions",
     "open": "results.h5_reading",
+    "point": "validation.point",
     "read": "readers.registry",
+    "root": "kernels.maths",
     "run": "job.running",
+    "validate": "validation.validate",
 }
 
 

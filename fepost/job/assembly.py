@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.arrays import Array, Ints
-from fepost.engine.explain import explain
+from fepost.engine.explain import load_shares
 from fepost.job.node_fields import NodeFields
 from fepost.job.plausibility import status_warnings, stress_warnings
 from fepost.job.preparation import Prepared
@@ -87,7 +87,7 @@ def _load_shares(result: Result, spot: HotSpot) -> dict[str, float]:
     if len(names) == 1:
         return {names[0]: 1.0}
     site = result.site(spot.index, spot.criterion)
-    shares = explain(site.evaluator, spot.criterion, site.unit, site.residual, site.frame).load_shares
+    shares = load_shares(site.evaluator, spot.criterion, site.unit, site.residual, site.frame)
     return dict(zip(names, map(float, shares), strict=True))
 
 

@@ -1,6 +1,5 @@
 """A result in brief: what summary.json holds and the terminal shows."""
 
-import json
 import math
 from dataclasses import asdict, fields
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from fepost.results.h5_layout import FORMAT_VERSION
 from fepost.results.result import Result
 from fepost.status import Status
+from fepost.strict_json import strict_json
 
 _QUANTITIES = ("life", "log_life", "damage", "safety_factor", "fatigue_index", "equivalent_stress", "service_life")
 
@@ -37,7 +37,7 @@ def summary(result: Result) -> dict[str, Any]:
 
 def summary_json(result: Result) -> str:
     """Strict JSON, which has no NaN or infinity: both are null, and `runout` tells an unlimited life."""
-    return json.dumps(_finite(summary(result)), indent=2, allow_nan=False) + "\n"
+    return strict_json(summary(result)) + "\n"
 
 
 def worst_of(result: Result, criterion: str) -> dict[str, Any]:
@@ -58,11 +58,3 @@ def worst_of(result: Result, criterion: str) -> dict[str, Any]:
         "status": Status(statuses[index]).name.lower(),
         "least_safety_factor": float(np.fmin.reduce(result[f"{criterion}_safety_factor"][~result.excluded])),
     } | tally
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

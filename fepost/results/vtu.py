@@ -1,48 +1,73 @@
-"""A mesh and its fields as a .vtu file, for ParaView."""
+"""A mesh and its fields as a .vtu file, for ParaView.
 
-import errno
-import os
+VTK's own writer crashes the process on a full disk, and needs a second copy of the mesh.
+"""
+
+import re
+import zlib
+from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
+from typing import BinaryIO
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
 
 from fepost.arrays import Array
 from fepost.model.mesh import Mesh
 from fepost.model.tensors import COMPONENTS
 
-_MOST_NODES_COMPRESSED = 200_000  # beyond, compressing takes longer than evaluating, and gains a third
+_VERTEX = 1
+_BLOCK = 1 << 20
+_MOST_FLOATS_COMPRESSED = 500_000  # beyond, compressing takes longer than evaluating, and gains little
+_TYPE_NAMES = {"f": "Float", "i": "Int", "u": "UInt"}
 
 
 def write_vtu(path: Path, mesh: Mesh, fields: Mapping[str, Array], active: str | None = None) -> None:
-    """`active` is the field that ParaView shows first."""
-    import pyvista
-    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
-
-    grid = mesh.to_pyvista()
-    for name, values in fields.items():
-        grid.point_data[name] = values
-        if values.shape[1:] == (6,):
-            for index, component in enumerate(COMPONENTS):
-                grid.GetPointData().GetArray(name).SetComponentName(index, component.upper())
-    if mesh.node_instances is not None:
-        grid.point_data["instance"] = mesh.node_instances
-    grid.point_data.active_scalars_name = active or next(iter(fields), None)
-
-    writer = vtkXMLUnstructuredGridWriter()
-    writer.SetInputData(grid)
-    writer.SetFileName(os.fspath(path))
-    writer.SetDataModeToBinary()
-    writer.SetHeaderTypeToUInt64()
-    writer.SetCompressionLevel(1)
-    if mesh.node_count > _MOST_NODES_COMPRESSED:
-        writer.SetCompressorTypeToNone()
-    path.write_bytes(b"")  # VTK would not say why it cannot open a file
-    with pyvista.vtk_verbosity("off"):
-        succeeded = writer.Write()
-    if not succeeded or writer.GetErrorCode() or not _is_complete(path):
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.fspath(path))
+    """`active` is the field that ParaView shows first. Without elements, each node is a vertex."""
+    count = mesh.node_count
+    cells = (mesh.connectivity, mesh.offsets[1:], mesh.cell_types)
+    if not mesh.element_count:
+        cells = (np.arange(count), np.arange(1, count + 1), np.full(count, _VERTEX))
+    numbers = {"node_id": mesh.node_ids} | ({} if mesh.node_instances is None else {"instance": mesh.node_instances})
+    active = active or next((name for name, values in fields.items() if values.ndim == 1), None)
+    with path.open("wb") as file:
+        file.write(
+            b'<?xml version="1.0" encoding="UTF-8"?>\n<VTKFile type="UnstructuredGrid" version="1.0" '
+            b'byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">\n<UnstructuredGrid>\n'
+        )
+        file.write(f'<Piece NumberOfPoints="{count}" NumberOfCells="{len(cells[2])}">\n'.encode())
+        file.write(f"<PointData{f' Scalars={_quoted(active)}' if active else ''}>\n".encode())
+        for name, values in (numbers | dict(fields)).items():
+            _write_array(file, name, values)
+        file.write(b"</PointData>\n<Points>\n")
+        _write_array(file, "Points", np.nan_to_num(mesh.points))
+        file.write(b"</Points>\n<Cells>\n")
+        for name, values, kind in zip(("connectivity", "offsets", "types"), cells, ("i8", "i8", "u1"), strict=True):
+            _write_array(file, name, values.astype(kind, copy=False))
+        file.write(b"</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
 
 
-def _is_complete(path: Path) -> bool:
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 32, 0))
-        return b"</VTKFile>" in file.read()
+def _quoted(name: str) -> str:
+    return quoteattr(re.sub(r"[\x00-\x1f]", " ", name), {'"': "&quot;"})
+
+
+def _write_array(file: BinaryIO, name: str, values: Array) -> None:
+    values = np.ascontiguousarray(values, np.uint8 if values.dtype == bool else values.dtype.newbyteorder("<"))
+    attributes = f'type="{_TYPE_NAMES[values.dtype.kind]}{8 * values.itemsize}" Name={_quoted(name)} format="binary"'
+    if values.ndim > 1:
+        attributes += f' NumberOfComponents="{values[0].size}"'
+    if values.shape[1:] == (6,):
+        attributes += "".join(f' ComponentName{index}="{part.upper()}"' for index, part in enumerate(COMPONENTS))
+    level = int(values.dtype.kind != "f" or values.size <= _MOST_FLOATS_COMPRESSED)
+    data = values.reshape(-1).view(np.uint8).data
+    blocks = [zlib.compress(data[start : start + _BLOCK], level) for start in range(0, len(data), _BLOCK)]
+    header = np.array([len(blocks), _BLOCK, (len(data) - 1) % _BLOCK + 1, *map(len, blocks)], "<u8")
+    file.write(f"<DataArray {attributes}>\n".encode() + b64encode(header.tobytes()))
+    left = b""
+    for block in blocks:  # base64 must not pad before the end, so it gets whole triples of bytes
+        left += block
+        whole = len(left) - len(left) % 3
+        file.write(b64encode(left[:whole]))
+        left = left[whole:]
+    file.write(b64encode(left) + b"\n</DataArray>\n")
