@@ -1,9 +1,8 @@
 """VTK files, XML (.vtu, .pvtu, .vtp and the structured kinds) and legacy (.vtk), through the VTK library."""
 
-import re
-import warnings
 from collections.abc import Iterator, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from fepost.model.model import Model
 from fepost.readers.grid.assembly import Step, grid_model
 from fepost.readers.grid.grid import Field, Grid
 from fepost.readers.limits import damaged
-from fepost.readers.vtk_checks import checked_suffix, pieces_of
+from fepost.readers.vtk_checks import checked_kind, pieces_of
 
 
 def read(path: Path, mesh: Path | None = None) -> Model:
@@ -41,27 +40,35 @@ def load_grid(parts: Sequence[Path]) -> Grid:
 
 
 def _load(path: Path) -> pyvista.UnstructuredGrid:
-    suffix = checked_suffix(path)
+    reader = _reader(checked_kind(path))
     for piece in pieces_of(path):
-        checked_suffix(piece)
+        checked_kind(piece)
+    reader.SetFileName(str(path))
     # VTK does not raise on a damaged file: it logs the fault and returns whatever it had read by then.
-    with (
-        pyvista.vtk_verbosity("off"),
-        pyvista.VtkErrorCatcher(send_to_logging=False) as log,
-        warnings.catch_warnings(action="ignore"),
-    ):
-        try:
-            data = pyvista.read(path, force_ext=suffix)
-        except (OSError, ValueError, RuntimeError, TypeError, MemoryError) as error:
-            raise damaged(path, f"VTK cannot read it ({error})") from None
+    with pyvista.vtk_verbosity("off"), pyvista.VtkErrorCatcher(send_to_logging=False, emit_warnings=False) as log:
+        reader.Update()
     if log.events:
-        reason = re.sub(r"\s+", " ", log.events[0].alert or "no reason given")
+        reason = " ".join((log.events[0].alert or "no reason").split())
         raise damaged(path, f"VTK reports '{reason[:200]}'")
-    if not isinstance(data, pyvista.DataSet):
+    data = reader.GetOutputDataObject(0)
+    if data is not None and not data.IsA("vtkDataSet"):
         raise InputError(f"{path} holds several blocks. Merge them, as ParaView's Merge Blocks does, and save a .vtu.")
-    if not data.n_points:
+    if data is None or not data.GetNumberOfPoints():
         raise damaged(path, "it holds no points")
-    return data if isinstance(data, pyvista.UnstructuredGrid) else data.cast_to_unstructured_grid()
+    if not data.IsA("vtkUnstructuredGrid"):
+        return pyvista.wrap(data).cast_to_unstructured_grid()
+    return pyvista.UnstructuredGrid(data)
+
+
+def _reader(kind: str) -> Any:
+    if kind == "HDF":
+        return import_module("vtkmodules.vtkIOHDF").vtkHDFReader()
+    if kind != "legacy":
+        return getattr(import_module("vtkmodules.vtkIOXML"), f"vtkXML{kind}Reader")()
+    reader = import_module("vtkmodules.vtkIOLegacy").vtkDataSetReader()
+    for attribute in ("Scalars", "Vectors", "Tensors", "Fields"):  # by default, only the first of each
+        getattr(reader, f"ReadAll{attribute}On")()
+    return reader
 
 
 def _fields(path: Path, data: pyvista.UnstructuredGrid, on_cells: bool) -> Iterator[Field]:

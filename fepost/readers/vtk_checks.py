@@ -1,46 +1,51 @@
 """What must be checked before the VTK library sees a file: it trusts headers, and misses a file's missing end."""
 
+import base64
 import html
 import mmap
 import re
 from pathlib import Path
 
+import numpy as np
+
 from fepost.errors import InputError
 from fepost.readers.limits import check_count, damaged
 from fepost.tables.decoding import first_bytes, read_text
 
-_XML_SUFFIXES = {
-    b"UnstructuredGrid": ".vtu",
-    b"PUnstructuredGrid": ".pvtu",
-    b"PolyData": ".vtp",
-    b"StructuredGrid": ".vts",
-    b"RectilinearGrid": ".vtr",
-    b"ImageData": ".vti",
-}
+_XML_KINDS = (
+    b"UnstructuredGrid",
+    b"PUnstructuredGrid",
+    b"PolyData",
+    b"StructuredGrid",
+    b"RectilinearGrid",
+    b"ImageData",
+)
+_HEAD = 16384
 _BEST_COMPRESSION = 10_000  # zlib reaches 1,000 on constant data, LZMA a few times that
 _XML_COUNT = re.compile(rb"NumberOf(Points|Cells|Polys|Tuples|Components)\s*=\s*[\"']\s*(-?\d{1,30})")
+_ARRAY_TAG = re.compile(rb"""<(?:Data)?Array\b((?:[^>"']|"[^"]*"|'[^']*')*)>\s*""")
 _LEGACY_COUNT = re.compile(
-    rb"\n(?:(?:POINTS|CELLS|POLYGONS|CELL_TYPES|POINT_DATA|CELL_DATA) +(-?\d{1,30})(?: +(-?\d{1,30}))?"
+    rb"\n(?:(?:POINTS|CELLS|POLYGONS|CELL_TYPES|POINT_DATA|CELL_DATA) +(-?\d{1,30})(?: *(-?\d{1,30}))?"
     rb"|[^\s\d.+-]\S{0,255} (\d{1,30}) (\d{1,30}) (?:float|double|int|long|vtk|unsigned))"
 )
 
 
-def checked_suffix(path: Path) -> str:
-    """The suffix that goes with the file's content."""
-    head = first_bytes(path, 16384)
+def checked_kind(path: Path) -> str:
+    """By content: "HDF", "legacy", or the type that an XML file states."""
+    head = first_bytes(path, _HEAD)
     if head.startswith(b"\x89HDF"):
-        return ".vtkhdf"
+        return "HDF"
     kind = re.search(rb"<VTKFile[^>]*?\stype\s*=\s*[\"'](\w+)", head)
     if kind is None and not head.lstrip().startswith(b"# vtk DataFile"):
         raise damaged(path, "it does not start as a VTK file does")
-    if kind is not None and kind[1] not in _XML_SUFFIXES:
+    if kind is not None and kind[1] not in _XML_KINDS:
         raise InputError(f"{path} is a VTK file of type {kind[1].decode()}. Open it in ParaView and save it as .vtu.")
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         if kind is None:
             _check_legacy(path, content)
-            return ".vtk"
-        _check_xml(path, content, is_compressed=b"compressor" in head)
-        return _XML_SUFFIXES[kind[1]]
+            return "legacy"
+        _check_xml(path, content)
+        return kind[1].decode()
 
 
 def pieces_of(path: Path) -> list[Path]:
@@ -51,13 +56,51 @@ def pieces_of(path: Path) -> list[Path]:
     return [path.parent / html.unescape("".join(source)) for source in sources]
 
 
-def _check_xml(path: Path, content: mmap.mmap, is_compressed: bool) -> None:
+def _check_xml(path: Path, content: mmap.mmap) -> None:
     if b"</VTKFile>" not in content[-4096:]:
         raise damaged(path, "it ends without its closing </VTKFile>")
-    appended = content.find(b"<AppendedData")
-    for what, count in _XML_COUNT.findall(content, 0, len(content) if appended < 0 else appended):
+    appended = re.compile(rb"<AppendedData([^>]*)>\s*_").match(content, max(content.find(b"<AppendedData"), 0))
+    end, data_start, is_raw = (
+        (appended.start(), appended.end(), b"raw" in appended[1]) if appended else (len(content), 0, False)
+    )
+    root = _attributes(content[:_HEAD].partition(b"<VTKFile")[2].partition(b">")[0])
+    for what, count in _XML_COUNT.findall(content, 0, end):
         kind = {b"Points": "nodes", b"Cells": "elements", b"Polys": "elements"}.get(what, "values")
-        check_count(path, kind, int(count), 1 / _BEST_COMPRESSION if is_compressed else 1)
+        check_count(path, kind, int(count), 1 / _BEST_COMPRESSION if b"compressor" in root else 1)
+    if b"compressor" not in root:
+        return
+    order = ">" if root.get(b"byte_order") == b"BigEndian" else "<"
+    word = np.dtype(order + ("u8" if root.get(b"header_type") == b"UInt64" else "u4"))
+    for text, after in [(tag[1], tag.end()) for tag in _ARRAY_TAG.finditer(content, 0, end)]:
+        array = _attributes(text)
+        if array.get(b"format") == b"appended" or b"offset" in array:
+            if not array.get(b"offset", b"").strip().isdigit():
+                raise damaged(path, f"the array at byte {after:,} has no offset")
+            _check_blocks(path, content, data_start + int(array[b"offset"]), word, is_raw)
+        elif array.get(b"format") != b"ascii" and not text.endswith(b"/") and content[after : after + 1] != b"<":
+            _check_blocks(path, content, after, word, is_raw=False)
+
+
+def _attributes(tag: bytes) -> dict[bytes, bytes]:
+    return {name: value for name, _, value in re.findall(rb"""([^\s=]+)\s*=\s*(["'])(.*?)\2""", tag)}
+
+
+def _check_blocks(path: Path, content: mmap.mmap, start: int, word: np.dtype, is_raw: bool) -> None:
+    """A compressed array starts with its count of blocks and their sizes. If those are absurd, VTK aborts."""
+
+    def header(words: int) -> list[int]:
+        size = words * word.itemsize
+        raw = content[start : start + (size if is_raw else -(-size // 3) * 4)]
+        return np.frombuffer(raw if is_raw else base64.b64decode(raw, validate=True), word, words).tolist()
+
+    try:
+        blocks, block_size, last_size = header(3)
+        packed = header(3 + blocks)[3:] if blocks < len(content) else [blocks]
+    except ValueError:
+        raise damaged(path, f"the compressed array at byte {start:,} has no header") from None
+    unpacked = max(blocks - 1, 0) * block_size + (last_size or block_size)
+    if sum(packed) > len(content) - start or block_size >= 1 << 32 or unpacked > _BEST_COMPRESSION * len(content):
+        raise damaged(path, f"the compressed array at byte {start:,} claims more than the file holds")
 
 
 def _check_legacy(path: Path, content: mmap.mmap) -> None:

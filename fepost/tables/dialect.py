@@ -60,7 +60,7 @@ def _is_one_column(path: Path, sample: str, lines: list[str], decimal: str | Non
         return False
     if any("," not in line or re.match(r"-0,|.*,0\d", line) for line in numeric):
         return True
-    if heading and not is_comment(heading) and heading in lines[:1]:
+    if heading and not is_comment(heading) and len(split(heading, ",")) == 1:
         return True
     if any(possible_decimals(line) == "." for line in numeric):
         return False

@@ -29,7 +29,7 @@ def parse_heading(text: str, unit: str = "", aliases: tuple[str, ...] = ()) -> H
         name, own_unit = match[1], match[2]
     if unit[:1] + unit[-1:] in ("[]", "()"):
         unit = unit[1:-1]
-    return Heading(name, (unit or own_unit).strip(), text, aliases)
+    return Heading(name, (own_unit if unit in ("", "-") else unit).strip(), text, aliases)
 
 
 def fold(name: str) -> str:

@@ -27,7 +27,7 @@ class Layout:
 
     def is_footer(self, row: Row) -> bool:
         """For the last rows only: totals, statistics or a closing remark."""
-        column, label = next((column, cell) for column, cell in enumerate(row.cells) if cell)
+        column, label = next(((column, cell) for column, cell in enumerate(row.cells) if cell), (0, ""))
         if _TOTAL.fullmatch(label) or (column in self.numeric and _STATISTIC.fullmatch(label)):
             return True
         is_remark = not any(re.search(r"\d", cell) or is_gap(cell) for cell in row.cells if cell)
@@ -61,7 +61,7 @@ def _filled(row: Row) -> int:
 
 
 def _extent(row: Row) -> int:
-    return max(column for column, cell in enumerate(row.cells) if cell) + 1
+    return max(column for column, cell in enumerate(row.cells) if cell or not column) + 1
 
 
 def _is_word(cell: str) -> bool:
@@ -133,7 +133,7 @@ def _starts_like_data(row: Row, numeric: tuple[int, ...]) -> bool:
 
 
 def _is_rule(row: Row) -> bool:
-    return all(re.fullmatch(r"[-=_+:]{2,}|", cell) for cell in row.cells)
+    return any(row.cells) and all(re.fullmatch(r"[-=_+:]{2,}|", cell) for cell in row.cells)
 
 
 def _is_decoration(row: Row) -> bool:
@@ -141,7 +141,7 @@ def _is_decoration(row: Row) -> bool:
 
 
 def _is_units_row(row: Row) -> bool:
-    return 2 * sum(map(is_unit, row.cells)) >= _filled(row)
+    return 2 * sum(map(is_unit, row.cells)) >= _filled(row) > 0
 
 
 def _respaced(row: Row, width: int) -> Row:
@@ -186,6 +186,8 @@ def _headings(rows: list[Row], width: int) -> tuple[Heading, ...]:
     if len(rows) > 1 and _is_units_row(rows[-1]) and _filled(rows[-2]) >= _filled(rows[-1]):
         *rows, units = rows
     *upper, names = rows
+    if width == 1 and re.search(r"\d", names.cells[0]):
+        upper = []  # `about 5` under `force` may be a damaged first value, so `force` must not find it
     headings = []
     for column in range(max(width, _extent(names))):
         name, unit = _cell(names, column), _cell(units, column)

@@ -51,7 +51,7 @@ def split_rows(block: str, first_number: int, separator: str) -> Iterator[Row]:
             line = _TRAILING_COMMENT.sub("", line)
         position += 1
         cells = split(line, separator)
-        if any(cells):
+        if any(cells) or line.strip() == '""':  # how CSV writers mark a gap in a single column
             yield Row(number, cells, line, comment is not None)
 
 

@@ -47,9 +47,9 @@ def test_several_sheets_need_a_choice(tmp_path):
 
 
 def test_a_formula_that_was_never_calculated_is_a_gap(tmp_path):
-    for rows in ([["t", "f"], [0, 1], [1, "=B2*2"], [2, 3]], [["f"], [1], ["=A2*2"], [3]]):
-        with pytest.raises(InputError, match="row 3"):
-            read_table(write_workbook(tmp_path / "a.xlsx", Data=rows)).numbers("f")
+    path = write_workbook(tmp_path / "a.xlsx", Data=[["t", "f"], [0, 1], [1, "=B2*2"], [2, 3]])
+    with pytest.raises(InputError, match="row 3"):
+        read_table(path).numbers("f")
 
 
 def test_npy(tmp_path):

@@ -70,7 +70,10 @@ def rows(table, first=1):
 @needs_calculix
 @pytest.mark.parametrize("output", ["*EL FILE", "*ELEMENT OUTPUT"])
 def test_a_uniform_strain_solved_by_calculix(tmp_path, output):
-    """With E = 1000 and no Poisson effect, the stress is 1000 times the strain."""
+    """With E = 1000 and no Poisson effect, the stress is 1000 times the strain.
+
+    CalculiX extrapolates in a C3D8 with rounded weights that add up to 0.99996, as its own patch test shows.
+    """
     corners = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)], float)
     points = np.vstack([corners, corners[4:] + [0, 0, 1]])
     moved = points @ np.array([[1, 4, 6], [4, 2, 5], [6, 5, 3]]) / 1000
@@ -85,7 +88,7 @@ def test_a_uniform_strain_solved_by_calculix(tmp_path, output):
         f"*STEP\n*STATIC\n*BOUNDARY\n{fixed}\n*NODE FILE\nU\n*END STEP\n*STEP\n*STATIC\n{output}\nS\n*END STEP\n"
     )
     model = fepost.read(solve(tmp_path, deck), mesh=tmp_path / "job.inp")
-    np.testing.assert_allclose(model.stress("step 2"), [[1, 2, 3, 4, 5, 6]] * 12, rtol=1e-5)
+    np.testing.assert_allclose(model.stress("step 2"), 0.99996 * np.tile(np.arange(1, 7), (12, 1)), rtol=1e-6)
     assert model.node_ids[model.sets["BRASS"]].tolist() == list(range(5, 13))
     assert model.node_ids[model.sets["TIP"]].tolist() == [9, 10]
     assert re.search("steps have none: 1.* across materials at 4 nodes", " ".join(model.notes))

@@ -147,6 +147,12 @@ def test_a_row_of_the_wrong_length_shifts_no_column(tmp_path, small_blocks, sepa
             table.numbers("b")
 
 
+@pytest.mark.parametrize("first", ['""', "about 1.5", "n/a"])
+def test_a_damaged_first_value_of_a_single_column_is_not_passed_over(tmp_path, first):
+    with pytest.raises(InputError):
+        table_of(tmp_path, f"force\n{first}\n2.5\n3.5\n").numbers("force")
+
+
 def test_the_decimal_mark_may_first_show_far_into_the_file(tmp_path):
     table = table_of(tmp_path, "a;b\n" + "0;0\n" * 70_000 + "1,250;0,5\n")
     assert table.numbers("a")[-1] == 1.25

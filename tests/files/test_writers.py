@@ -43,7 +43,9 @@ def test_vtu(tmp_path):
     assert pyvista.read(path).active_scalars_name == "life"
 
 
-@pytest.mark.parametrize("cell_types", [[elements.HEXAHEDRON20], [elements.TETRA10, elements.WEDGE, elements.QUAD]])
+@pytest.mark.parametrize(
+    "cell_types", [[elements.HEXAHEDRON20], [elements.HEXAHEDRON, elements.TETRA, elements.WEDGE, elements.LINE]]
+)
 def test_xdmf_leaves_a_result_of_the_same_name_alone(tmp_path, cell_types):
     mesh = separate_cells(cell_types)
     stress = distinct_stress(20)

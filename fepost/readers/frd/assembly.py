@@ -71,6 +71,8 @@ def _mesh(file: FrdFile) -> tuple[Mesh, Ints]:
 
 def _stress(file: FrdFile, block: ResultBlock, mesh: Mesh) -> Floats:
     columns = list(component_columns(block.components).values())
+    if not columns and len(block.components) == 6:  # converters number them, and keep CalculiX's order
+        columns = list(range(6))
     if len(columns) != 6:
         raise damaged(file.path, f"a STRESS block has the components {', '.join(block.components)}")
     numbers, values = nodal_values(file, block.data)
