@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from fepost.errors import InputError
+from fepost.model.elements import HEXAHEDRON, SHAPES
 from fepost.model.sites import Side
+from fepost.model.tensors import from_matrix
 from fepost.readers.abaqus.fil_records import batches
 from fepost.readers.abaqus.fil_stress import read_rows
 from fepost.readers.registry import read
@@ -117,11 +119,23 @@ def test_vmap_at_integration_points(corpus):
     assert model.stress(2)[model.node_ids == 1][0] == close(value["stress"])  # one point, and the node's only element
 
 
-def test_med_at_element_nodes(corpus):
-    model = read(corpus / "med" / "cantilever_solid.rmed")
+def test_med_stresses_follow_from_the_displacements(corpus):
+    """Not from the manifest: its values come from meshio 5.3.5, which mixes up the elements of such a field."""
+    path = corpus / "med" / "cantilever_solid.rmed"
+    model = read(path)
     assert (len(model.cases), sorted(model.sets)) == (1, ["bc_nodes", "elMyBeam_so"])
-    for value in expected(corpus, "med/cantilever_solid.rmed"):
-        assert unaveraged(model, 1, value["cell_index"], value["point_index"]) == close(value["stress"])
+    with h5py.File(path) as file:
+        (step,) = file["CHA/result__DEPL"].values()
+        displacements = step["NOE/MED_NO_PROFILE_INTERNAL/CO"][()].reshape(3, -1).T
+    nodes = model.mesh.connectivity.reshape(-1, 8)
+    gradients = SHAPES[HEXAHEDRON].gradients(SHAPES[HEXAHEDRON].natural_nodes)
+    strain = from_matrix(
+        np.linalg.solve(gradients @ model.points[nodes][:, None], gradients @ displacements[nodes][:, None])
+    )
+    young, poisson = 210e9, 0.3
+    pressure_part = poisson / (1 - 2 * poisson) * strain[..., :3].sum(axis=-1, keepdims=True) * [1, 1, 1, 0, 0, 0]
+    hooke = young / (1 + poisson) * (strain + pressure_part)
+    assert model.stress(1) == close([hooke[nodes == node].mean(axis=0) for node in range(930)])
 
 
 def test_med_integration_points_extrapolate_as_in_code_aster(corpus, tmp_path):

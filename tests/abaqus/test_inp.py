@@ -92,7 +92,8 @@ def test_includes_comments_and_continued_lines(written):
 
 
 def test_nodal_coordinate_systems(written):
-    text = "*System\n1,1,0, 1,2,0\n*Node\n1, 2,0,0\n*System\n*Node, system=C\n2, 2,90,1\n3, 0,0,0\n*Element,type=S3\n1,1,2,3"
+    text = "*System\n1,1,0, 1,2,0\n*Node\n1, 2,0,0\n"
+    text += "*System\n*Node, system=C\n2, 2,90,1\n3, 0,0,0\n*Element,type=S3\n1,1,2,3"
     assert read(written(text)).points == pytest.approx(np.array([[1, 3, 0], [0, 2, 1], [0, 0, 0]]))
 
 

@@ -170,7 +170,7 @@ def test_the_csv_form(opened):
         (report_head() + report_table(["Node"], SIX, [(99, *BASE)]), BRICKS, "line 19: .* node 99"),
         (report_head() + nodal_table(region="BLOCK-3.Region_1"), ASSEMBLY, "no instance BLOCK-3"),
         (bare(nodal_table()), ASSEMBLY, "which instance"),
-        (bare(nodal_table())[:-4], None, "cut short"),
+        (bare(nodal_table())[:-5], None, "cut short"),
         (report_head() + nodal_table().replace("1.2000000000E+01", "1.2OOO"), None, "line 20"),
     ],
     ids=range(7),

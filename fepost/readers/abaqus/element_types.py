@@ -2,25 +2,33 @@
 
 import re
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, auto
 
 from fepost.arrays import Floats
 from fepost.model import elements as cell
 from fepost.model.elements import SHAPES, Shape
 from fepost.model.extrapolation import gauss_points
+from fepost.model.tensors import COMPONENTS
 
 
 class Family(Enum):
-    """The value is a name for messages, and the components that the family's stress must hold."""
+    SOLID = auto()  # and axisymmetric with twist
+    PLANE_STRESS = auto()
+    PLANE_STRAIN = auto()  # and axisymmetric
+    SHELL = auto()
+    MEMBRANE = auto()
+    AXISYMMETRIC_SHELL = auto()
+    TRUSS = auto()
 
-    SOLID = "solid", ("xx", "yy", "zz", "xy", "yz", "xz")
-    PLANE_STRESS = "plane stress", ("xx", "yy", "xy")
-    PLANE_STRAIN = "plane strain or axisymmetric", ("xx", "yy", "zz", "xy")
-    TWISTED = "axisymmetric with twist", ("xx", "yy", "zz", "xy", "yz", "xz")
-    SHELL = "shell", ("xx", "yy", "xy")
-    MEMBRANE = "membrane", ("xx", "yy", "xy")
-    AXISYMMETRIC_SHELL = "axisymmetric shell", ("xx", "yy")
-    TRUSS = "truss", ("xx",)
+    @property
+    def components(self) -> tuple[str, ...]:
+        """Those that its stress must hold, in its own axes."""
+        return {
+            Family.SOLID: COMPONENTS,
+            Family.PLANE_STRAIN: ("xx", "yy", "zz", "xy"),
+            Family.AXISYMMETRIC_SHELL: ("xx", "yy"),
+            Family.TRUSS: ("xx",),
+        }.get(self, ("xx", "yy", "xy"))
 
 
 _SOLIDS = {
@@ -37,7 +45,7 @@ _NAMES = (
     (r"C3D(\d+)([A-UW-Z]*)", Family.SOLID, _SOLIDS),
     (r"CPS(\d)([A-Z]*)", Family.PLANE_STRESS, _FACES),
     (r"(?:CPEG?|CAX)(\d)([A-Z]*)", Family.PLANE_STRAIN, _FACES),
-    (r"CGAX(\d)([A-Z]*)", Family.TWISTED, _FACES),
+    (r"CGAX(\d)([A-Z]*)", Family.SOLID, _FACES),
     (r"S(?:TRI)?(\d)([A-Z]*)5?", Family.SHELL, _FACES),
     (r"M3D(\d)([A-Z]*)", Family.MEMBRANE, _FACES),
     (r"SAX(\d)([A-Z]*)", Family.AXISYMMETRIC_SHELL, {1: cell.LINE, 2: cell.LINE3}),

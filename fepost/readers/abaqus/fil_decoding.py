@@ -8,7 +8,7 @@ They return the position reached, the numbers of words and records, and a status
 import numpy as np
 
 from fepost.arrays import Array, Floats, Ints
-from fepost.kernels.compiling import inline, kernel
+from fepost.kernels.compiling import inline, inner, kernel
 
 HEADER, STRESS, DIRECTIONS = 1, 11, 85
 ELEMENT, NODE, SUBSTRUCTURE, REQUEST, RELEASE = 1900, 1901, 1910, 1911, 1921
@@ -34,7 +34,7 @@ def _is_used(key: int) -> bool:
 def _pauses_before(key: int, word_count: int, capacity: int) -> bool:
     if word_count > 0 and key in (INCREMENT, MODE):
         return True
-    return word_count > capacity // 2 and key != STRESS and key != DIRECTIONS
+    return word_count > capacity // 2 and (key == HEADER or key >= ELEMENT)
 
 
 @kernel
@@ -83,7 +83,7 @@ def _character(text: Array, cursor: Ints) -> int:
     return _NO_MORE
 
 
-@kernel
+@inner
 def _integer(text: Array, cursor: Ints) -> tuple[int, bool]:
     """After its letter: two characters that give the number of digits, then the digits."""
     tens, ones = _character(text, cursor), _character(text, cursor)
@@ -102,7 +102,7 @@ def _integer(text: Array, cursor: Ints) -> tuple[int, bool]:
     return sign * value, True
 
 
-@kernel
+@inner
 def _real(text: Array, cursor: Ints) -> tuple[float, bool]:
     """After its letter: Fortran's D22.15, which drops the D to make room for an exponent of three digits."""
     first = _character(text, cursor)
@@ -129,7 +129,7 @@ def _real(text: Array, cursor: Ints) -> tuple[float, bool]:
     return -value if first == _MINUS else value, valid
 
 
-@kernel
+@inner
 def _item(text: Array, cursor: Ints, words: Ints, reals: Floats, index: int) -> bool:
     letter, valid = _character(text, cursor), False
     if letter == _I:

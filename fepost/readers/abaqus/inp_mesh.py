@@ -56,8 +56,9 @@ def instance_placement(card: Card) -> Placement:
 
 
 def read_instance(scope: Scope) -> Instance:
-    labels, points, groups = [np.zeros(0, np.int64)], [np.zeros((0, 3))], []
-    system = Placement()
+    labels: list[Ints] = [np.zeros(0, np.int64)]
+    points: list[Floats] = [np.zeros((0, 3))]
+    groups, system = [], Placement()
     for index, card in enumerate(scope.cards):
         if card.keyword in _GENERATORS:
             raise card.error(

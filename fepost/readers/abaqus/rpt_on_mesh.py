@@ -85,7 +85,7 @@ def _check_components(structure: Structure, listing: Listing, samples: Samples) 
     absent = np.isnan(samples.stress)
     if not absent.any():
         return
-    needs = np.array([[name in kind.family.value[1] for name in COMPONENTS] for kind in structure.types])
+    needs = np.array([[name in kind.family.components for name in COMPONENTS] for kind in structure.types])
     if samples.position is Position.NODAL:
         needed: Bools = np.zeros((structure.mesh.node_count, 6), bool)
         for number in np.unique(structure.type_of[samples.elements]):
@@ -95,9 +95,7 @@ def _check_components(structure: Structure, listing: Listing, samples: Samples) 
         needed = needed[samples.places]
     else:
         needed = needs[structure.type_of[samples.elements]]
-    lacking = (absent & needed).any(axis=0)
-    if lacking.any():
-        names = abaqus_names(name for name, lacks in zip(COMPONENTS, lacking, strict=True) if lacks)
+    if names := abaqus_names(COMPONENTS[index] for index in np.flatnonzero((absent & needed).any(axis=0))):
         raise InputError(
             f"{listing.place}: this table lacks {names}, which its elements have. Report all components of S."
         )

@@ -51,7 +51,8 @@ class _Preamble:
 def read_listings(path: Path) -> tuple[list[Listing], list[str]]:
     """The stress tables, and warnings."""
     text = "\n" + read_text(path)
-    preamble, listings, notes = _Preamble(), [], []
+    preamble, notes = _Preamble(), []
+    listings: list[Listing] = []
     start = line = 0
     for match in (*_TEXT_LINE.finditer(text), None):
         block = text[start : match.start() if match else len(text)]
@@ -147,7 +148,8 @@ def _assumed_heading(table: Floats, place: str) -> tuple[list[str], list[str]]:
     """Abaqus's own order, for the numbers of columns that leave no doubt."""
     second = table[:, min(1, table.shape[1] - 1)]
     labels = ["Node"]
-    if table.shape[1] in (6, 8) and np.all((second >= 1) & (second == np.floor(second))):
+    has_two_labels = table.shape[1] in (6, 8) or (len(table) > 2 and table[0, 0] == table[1, 0] == table[2, 0])
+    if has_two_labels and np.all((second >= 1) & (second == np.floor(second))):
         counts_points = second.max() <= 27 and np.all((np.diff(second) == 1) | (second[1:] == 1)) and second[0] == 1
         labels = ["Element", "Int" if counts_points else "Node"]
     values = table[:, len(labels) :]

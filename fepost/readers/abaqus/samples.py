@@ -48,7 +48,8 @@ def joined(parts: Sequence[Samples]) -> Samples:
     if len(parts) == 1:
         return parts[0]
     names = ("elements", "places", "stress", "is_global")
-    return replace(parts[0], **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
+    elements, places, stress, is_global = (np.concatenate([getattr(part, name) for part in parts]) for name in names)
+    return replace(parts[0], elements=elements, places=places, stress=stress, is_global=is_global)
 
 
 def shell_section_points(structure: Structure, elements: Ints, section_points: Ints) -> Ints:

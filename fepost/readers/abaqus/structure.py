@@ -119,11 +119,12 @@ class Structure:
         return ", ".join(f"{name} ({count:,})" for name, count in self._left_out.items())
 
     def _join(self, instances: Sequence[Instance]) -> tuple[Mesh, Ints]:
-        kept, blocks, labels, type_numbers = [], [], [], []
+        kept, labels, type_numbers = [], [], []
+        blocks: list[tuple[int, Ints]] = []
         node_count = element_count = 0
         for instance in instances:
             first_node, first_element, first_block = node_count, element_count, len(blocks)
-            left_out = [np.zeros(0, np.int64)]
+            left_out: list[Ints] = [np.zeros(0, np.int64)]
             for group in instance.groups:
                 kind = element_type(group.type_name)
                 if kind is None:

@@ -1,6 +1,6 @@
 """The mesh and the groups of a MED file."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -91,7 +91,8 @@ def read_geometry(path: Path, file: h5py.File, name: str, stressed: Collection[s
     node_sets = {
         key: np.flatnonzero(np.isin(node_families, ids)) for key, ids in _groups(groups.get("NOEUD", {})).items()
     }
-    blocks, cells, numbers, families = [], {}, [], []
+    blocks, cells, families = [], {}, []
+    numbers: list[Ints] = []
     for key, shape in shapes.items():
         group = step["MAI"][key]
         nodes = array(group["NOD"]).reshape(shape.node_count, -1).T[:, vtk_order(shape)].astype(np.int64) - 1
@@ -110,8 +111,11 @@ def read_geometry(path: Path, file: h5py.File, name: str, stressed: Collection[s
         families.append(family)
     mesh, family = Mesh.from_blocks(points, node_ids, blocks, np.concatenate(numbers)), np.concatenate(families)
     element_sets = {key: np.flatnonzero(np.isin(family, ids)) for key, ids in cell_groups.items()}
-    node_sets, element_sets = ({key: at for key, at in sets.items() if len(at)} for sets in (node_sets, element_sets))
-    return Geometry(mesh, cells, family, node_sets, element_sets)
+    return Geometry(mesh, cells, family, _without_empty(node_sets), _without_empty(element_sets))
+
+
+def _without_empty(sets: Mapping[str, Ints]) -> dict[str, Ints]:
+    return {name: members for name, members in sets.items() if len(members)}
 
 
 def _column(group: h5py.Group, name: str, default: Ints) -> Ints:
