@@ -30,12 +30,13 @@ class Interpolator:
             high[:, axis] = np.maximum.reduceat(coordinates, mesh.offsets[:-1])
         self._centres, sizes = (low + high) / 2, high - low
         self._reach = sizes / 2 + _BULGE * sizes.max(axis=1, keepdims=True)
+        self._low, self._high = (self._centres - self._reach).min(axis=0), (self._centres + self._reach).max(axis=0)
         self._tree = KDTree(self._centres, balanced_tree=False)
 
     def at(self, points: Floats) -> Floats:
         """(points, ...), NaN outside the mesh."""
         found = np.full((len(points), *self._values.shape[1:]), np.nan, self._values.dtype)
-        waiting, tried = np.ones(len(points), bool), 0
+        waiting, tried = ((points >= self._low) & (points <= self._high)).all(axis=1), 0
         for count in np.unique(np.minimum(_SEARCH_ROUNDS, self._mesh.element_count)):
             sought, step = np.flatnonzero(waiting), _PAIRS_AT_ONCE // count
             for start in range(0, len(sought), step):
