@@ -2,8 +2,10 @@
 
 import logging
 import pickle
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
@@ -13,7 +15,7 @@ from fepost import extensions
 from fepost.errors import InputError
 from fepost.job.progress import Progress
 from fepost.job.threads import Finished
-from fepost.job.work import Work
+from fepost.job.work import Values, Work
 from fepost.job.worker import evaluate_chunk
 from fepost.version import __version__
 
@@ -53,16 +55,10 @@ def connected(address: str) -> Iterator[Any]:
 
 def on_cluster(work: Work, client: Any, pending: Sequence[int], progress: Progress) -> Finished:
     """Yields each pending chunk's index and values as it finishes. Dask repeats the chunks of a worker that dies."""
-    from concurrent.futures import CancelledError
-
-    from distributed import KilledWorker
-
     try:
         yield from _submit_and_collect(work, client, pending, progress)
-    except KilledWorker:
-        raise ClusterError(
-            "One chunk was on several workers when they died. See their logs; they may need more memory."
-        ) from None
+    except (ClusterError, InputError):
+        raise
     except Exception as error:
         if client.status == "running" and not isinstance(error, OSError | CancelledError):
             raise
@@ -70,30 +66,39 @@ def on_cluster(work: Work, client: Any, pending: Sequence[int], progress: Progre
 
 
 def _submit_and_collect(work: Work, client: Any, pending: Sequence[int], progress: Progress) -> Finished:
-    from distributed import wait
-
     run = uuid4().hex
     plugins = [(path.name, plugin.source) for path, plugin in extensions.loaded_files().items()]
     # A task, not scattered data: the scheduler then keeps a copy, which outlives any worker.
     parcel = _submit(client, bytes, pickle.dumps((plugins, work.setup)), key=f"setup-{run}")
     waiting = iter(pending)
     running: dict[Any, int] = {}
-    threads = -1
+    news, threads = threading.Event(), -1
     while True:
         threads, before = sum(client.nthreads().values()), threads
         if not threads and before:
             progress.notice("The scheduler has no workers. Waiting for some to join.")
         for index in islice(waiting, max(3 * threads + 1 - len(running), 0)):
             arguments = (__version__, run, parcel, work.chunks[index].material, *work.stresses(index))
-            running[_submit(client, evaluate_chunk, *arguments, key=f"chunk-{run}-{index}")] = index
+            future = _submit(client, evaluate_chunk, *arguments, key=f"chunk-{run}-{index}")
+            running[future] = index
+            future.add_done_callback(lambda _: news.set())
         if not running:
             return
-        try:
-            done = wait(list(running), _POLL, "FIRST_COMPLETED").done
-        except TimeoutError:
-            continue
-        for future in done:
-            yield running.pop(future), future.result()
+        news.wait(_POLL)
+        news.clear()
+        for future in [future for future in running if future.done()]:
+            yield running.pop(future), _values_of(future)
+
+
+def _values_of(future: Any) -> Values:
+    from distributed import KilledWorker
+
+    error = future.exception() if future.status == "error" else None
+    if isinstance(error, KilledWorker):
+        raise ClusterError("One chunk was on several workers when they died. See their logs; they may lack memory.")
+    if error is not None and not isinstance(error, InputError):
+        raise ClusterError(f"A worker failed with {type(error).__name__}: {error}") from error
+    return future.result()
 
 
 def _submit(client: Any, function: Any, *arguments: Any, key: str) -> Any:

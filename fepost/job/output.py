@@ -1,10 +1,12 @@
 """The output folder: held by one run at a time, and changed only by a run that succeeds."""
 
+import os
 import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from html import escape
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -53,14 +55,29 @@ def holding(out: Path) -> Iterator[Path]:
 
 
 def write_results(result: Result, out: Path, scratch: Path) -> Result:
-    from fepost.report.html import write_report
-
     started = time.perf_counter()
     with atomic_folder(out, scratch) as folder:
         write_h5(result, folder / FILE_NAME)
         write_vtu(folder / "result.vtu", result.mesh, result.fields, result.main_field)
         write_hotspots(result, folder / "hotspots.csv")
-        write_report(result, folder / "report.html")
+        _write_report(result, folder / "report.html")
         result.seconds["write"] = time.perf_counter() - started
         write_text(folder / "summary.json", summary_json(result))
     return replace(result, path=out / FILE_NAME)
+
+
+def _write_report(result: Result, path: Path) -> None:
+    """A chart that cannot be drawn must not cost hours of results, nor leave an earlier run's report beside them."""
+    from fepost.report.html import write_report
+
+    try:
+        write_report(result, path)
+    except Exception as error:
+        if isinstance(error, OSError) or os.environ.get("FEPOST_DEBUG"):
+            raise
+        warning = (
+            f"The report could not be made ({type(error).__name__}: {error}). "
+            "The other result files are complete; `fepost report` tries again."
+        )
+        result.warnings.append(warning)
+        write_text(path, f'<!DOCTYPE html>\n<meta charset="utf-8"><title>No report</title><p>{escape(warning)}</p>\n')

@@ -85,8 +85,8 @@ def _compile(prepared: Prepared, progress: Progress) -> None:
 
 def _evaluate(prepared: Prepared, scratch: Path | None, threads: int, client: Any, progress: Progress) -> NodeFields:
     work = prepared.work
-    curves = [curve for spec in work.setup.materials for curve in [spec.build().axial] if curve]
-    by_damage = all(curve.has_life for curve in curves)
+    curves = [spec.build().axial for spec in work.setup.materials]
+    by_damage = all(curve.has_life for curve in curves if curve)
     gathered = NodeFields(work.setup.options.criteria, prepared.node, prepared.selection.selected, by_damage)
     pending = dict(enumerate(work.chunks))
     journal = None if scratch is None else Journal(scratch / JOURNAL, work.fingerprint())

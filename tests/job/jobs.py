@@ -122,3 +122,27 @@ def program(*arguments, **keys):
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def write_large_job(folder, criterion="crossland", count=4000):
+    """Random 3D stresses under two phase-shifted channels: enough nodes for many chunks."""
+    random = np.random.default_rng(7)
+    cases = {name: random.normal(0, 90, (count, 6)) for name in ("pull", "twist")}
+    write_model(folder / "bar.vtu", fepost.Model.from_arrays(cases, random.random((count, 3))))
+    text = JOB_TEXT.replace("[material]", '[[channel]]\nname = "twist"\n\n[material]').replace("crossland", criterion)
+    (folder / "job.toml").write_text(
+        text.replace("[[load]]", "[[load]]\nharmonic.twist = { amplitude = 1, phase = 60 }")
+    )
+    return folder / "job.toml"
+
+
+PLUGIN = """\
+from fepost import PlaneCriterion
+
+
+def formula(Ca, a):
+    return a * Ca
+
+
+CRITERIA = [PlaneCriterion(name="Tresca", formula=formula, calibrate=lambda strengths: {"a": 2.0})]
+"""

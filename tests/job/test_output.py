@@ -23,6 +23,7 @@ def test_the_command_writes_the_five_files(tmp_path, capsys):
     assert execute(["run", str(job)]) == 0
     assert jobs.said(capsys.readouterr().out.splitlines(), "crossland", "120", "1.55e5", "0.774", "310")
     out = job.parent / "job_results"
+    assert "crossland" in (out / "report.html").read_text(encoding="utf-8")
     assert {path.name for path in out.iterdir()} == FILES
 
     summary = jobs.strict_json((out / "summary.json").read_text())
@@ -134,10 +135,18 @@ def test_a_second_run_replaces_its_own_files_only(earlier):
 
 def test_a_failure_in_the_last_file_leaves_the_earlier_results(earlier, monkeypatch, capsys):
     job, out, before = earlier
-    monkeypatch.setattr("fepost.report.html.write_report", lambda *_: 1 / 0)
+    monkeypatch.setattr("fepost.job.output.summary_json", lambda *_: 1 / 0)
     assert execute(["run", str(job)]) == 1
     assert "Traceback" not in capsys.readouterr().err
     assert jobs.contents(out) == before
+
+
+def test_a_report_that_cannot_be_made_does_not_cost_the_results(earlier, monkeypatch):
+    job, out, _ = earlier
+    monkeypatch.setattr("fepost.report.html.write_report", lambda *_: 1 / 0)
+    assert jobs.said(jobs.run(job).warnings, "report could not be made", "ZeroDivisionError")
+    assert "could not be made" in (out / "report.html").read_text()
+    assert fepost.open(out)["crossland_equivalent_stress"] == pytest.approx(0.9 * STRESS)
 
 
 @pytest.mark.parametrize("held", ["hotspots.csv", "summary.json"])
@@ -201,3 +210,21 @@ def test_an_output_folder_that_is_a_file(earlier):
 def test_results_are_as_readable_as_any_new_file(earlier):
     _, out, _ = earlier
     assert {(out / name).stat().st_mode for name in FILES} == {(out / "notes.txt").stat().st_mode}
+
+
+@pytest.mark.parametrize("count", [1, 131_072, 200_001])  # the second fills its last block exactly
+def test_vtk_reads_back_every_kind_of_array(tmp_path, count):
+    random = np.random.default_rng(count)
+    model = fepost.Model.from_arrays(np.zeros((count, 6)), random.random((count, 3)))
+    fields = {
+        "tensor": random.random((count, 6)),
+        'a "<&> č': np.where(random.random(count) < 0.5, np.nan, np.inf),
+        "single": random.random((count, 3)).astype(">f4"),
+        "status": random.integers(0, 7, count, np.uint8),
+    }
+    write_vtu(tmp_path / "a.vtu", model.mesh, fields)
+    grid = pyvista.read(tmp_path / "a.vtu")
+    assert (grid.n_cells, grid.active_scalars_name) == (count, 'a "<&> č')
+    np.testing.assert_array_equal(grid.points, model.points)
+    for name, values in fields.items():
+        np.testing.assert_array_equal(grid.point_data[name], values)

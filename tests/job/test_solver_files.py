@@ -12,7 +12,7 @@ from tests.job import jobs
 FILES = [
     "ansys_rst/solid186_modal_v150.rst",
     "abaqus_fil/hex_C3D8.fil",
-    "vtk/odb2vtk_hex.vtu",
+    "vtk/ogs_cylinder.vtu",
     "calculix_frd/cantilever_solid.frd",
 ]
 
@@ -31,12 +31,12 @@ def job_text(file, case=1, unit_load=100.0):
 @pytest.mark.parametrize("name", FILES)
 def test_a_listed_stress_gives_its_life(corpus, tmp_path, quick_report, name):
     entry = next(entry for entry in json.loads((corpus / "manifest.json").read_text()) if entry["path"] == name)
-    listed = next(row for row in entry["expected"] if "node" in row and "stress" in row)
+    listed = next(row for row in entry["expected"] if "stress" in row and row.keys() & {"node", "point_index"})
     job = tmp_path / "job.toml"
     job.write_text(job_text(corpus / name, listed.get("set", 1), von_mises(*listed["stress"]) / 3))
     assert execute(["run", str(job)]) == 0
     result = fepost.open(tmp_path / "job_results")
-    index = result.node_index(listed["node"])
+    index = result.node_index(listed["node"]) if "node" in listed else listed["point_index"]
     assert result["signed_von_mises_equivalent_stress"][index] == pytest.approx(300, rel=1e-3)
     assert result["signed_von_mises_life"][index] == pytest.approx(jobs.life_at(300), rel=1e-2)
 
