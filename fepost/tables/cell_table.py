@@ -51,7 +51,7 @@ class CellTable(Table):
 
     def _data_rows(self, rows: Iterable[Row], ends_file: bool) -> list[Row]:
         data = [row for row in rows if not row.is_comment and row.number >= self._layout.first_row]
-        while ends_file and data and data[-1].number > self._layout.first_row and self._layout.is_footer(data[-1]):
+        while ends_file and len(data) > 1 and self._layout.is_footer(data[-1], data[-2]):
             data.pop()
         return data
 

@@ -25,9 +25,11 @@ class Layout:
     first_row: int
     preamble: tuple[str, ...]  # the titles and comments above the data
 
-    def is_footer(self, row: Row) -> bool:
+    def is_footer(self, row: Row, above: Row) -> bool:
         """For the last rows only: totals, statistics or a closing remark."""
         column, label = next(((column, cell) for column, cell in enumerate(row.cells) if cell), (0, ""))
+        if label in above.cells:  # a load case that is named `total`
+            return False
         if _TOTAL.fullmatch(label) or (column in self.numeric and _STATISTIC.fullmatch(label)):
             return True
         is_remark = not any(re.search(r"\d", cell) or is_gap(cell) for cell in row.cells if cell)

@@ -10,7 +10,7 @@ import numpy as np
 
 from fepost.arrays import Array, Ints
 from fepost.errors import InputError
-from fepost.model import elements
+from fepost.model.elements import WITHOUT_FACE_NODES
 from fepost.model.frd_cells import CELL_TYPES, node_order
 from fepost.model.mesh import Mesh
 from fepost.writers.cells import reduced_cells
@@ -18,12 +18,6 @@ from fepost.writers.cells import reduced_cells
 _LARGEST = 1e30  # viewers keep single precision, and a value has room for a two-digit exponent
 _ROWS_AT_ONCE = 20_000
 _FRD_TYPES = {cell_type: frd_type for frd_type, cell_type in CELL_TYPES.items()}
-_WITHOUT_FACE_NODES = {
-    elements.TRIANGLE7: elements.TRIANGLE6,
-    elements.QUAD9: elements.QUAD8,
-    elements.WEDGE18: elements.WEDGE15,
-    elements.HEXAHEDRON27: elements.HEXAHEDRON20,
-}
 _ABBREVIATIONS = {
     "log_life": "LOGL",
     "life": "LIFE",
@@ -95,7 +89,7 @@ def _write_values(file: TextIO, node_ids: Ints, values: Array) -> None:
 
 
 def _write_elements(file: TextIO, mesh: Mesh, node_ids: Ints) -> None:
-    blocks = [block for block in reduced_cells(mesh, _WITHOUT_FACE_NODES) if block[0] in _FRD_TYPES]
+    blocks = [block for block in reduced_cells(mesh, WITHOUT_FACE_NODES) if block[0] in _FRD_TYPES]
     if not blocks:
         return
     element_ids = _distinct(mesh.element_ids)

@@ -1,9 +1,9 @@
 """Time and peak memory of reading a long load history, beside numpy.loadtxt: python tests/benchmarks/load_reading.py"""
 
 import argparse
+import sys
 import tempfile
 import time
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -34,18 +34,17 @@ def processor_seconds(read):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
-    parser.add_argument("--memory", action="store_true", help="also trace memory, which is many times slower")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "history.csv"
         write_history(path, arguments.rows)
         print(f"{arguments.rows:,} rows of time and 3 channels, {path.stat().st_size / 1e6:.0f} MB")
-        print(f"numpy.loadtxt  {processor_seconds(lambda: np.loadtxt(path, delimiter=',', skiprows=1)):.1f} s")
         print(f"fepost         {processor_seconds(lambda: read_history(path, CHANNELS)):.1f} s")
-        if arguments.memory:
-            tracemalloc.start()
-            read_history(path, CHANNELS)
-            print(f"peak memory    {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        if sys.platform == "linux":
+            import resource
+
+            print(f"peak memory    {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB")
+        print(f"numpy.loadtxt  {processor_seconds(lambda: np.loadtxt(path, delimiter=',', skiprows=1)):.1f} s")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from tests.files.test_vtk import write_pvd
 MODELS = ["text.frd", "binary.frd", "packed.frd.gz", "a.vtu", "a.xdmf", "a.xdmf.h5", "a.pvd"]
 TABLES = ["a.rsp", "a.npy", "a.xlsx"]
 OPENED_AS = {"a.xdmf.h5": "a.xdmf"}
+pytestmark = pytest.mark.filterwarnings("ignore:`UnstructuredGrid.offset` is deprecated")  # in the peer
 
 
 @pytest.fixture(scope="module")

@@ -14,6 +14,7 @@ from tests.files.meshes import cells_as_points, distinct_stress, separate_cells
 
 MESH = separate_cells()
 STRESS = distinct_stress(MESH.node_count)
+pytestmark = pytest.mark.filterwarnings("ignore:`UnstructuredGrid.offset` is deprecated")  # in the peer
 needs_calculix = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
 
 

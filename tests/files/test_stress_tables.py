@@ -46,6 +46,11 @@ def test_cases_below_or_beside_one_another(tmp_path):
         assert model.stress("torque").tolist() == [[2, 4, 6, 8, 10, 12]]
 
 
+def test_a_last_case_named_total_is_no_totals_row(tmp_path):
+    body = "".join(f"{case},{node},1,2,3,4,5,6\n" for case in ("dead", "total") for node in (1, 2))
+    assert read(tmp_path, f"case,{HEADING}\n{body}").stress("total").tolist() == [[1, 2, 3, 4, 5, 6]] * 2
+
+
 def test_elements_are_averaged_within_a_side_and_a_material(tmp_path):
     places = ["1,top,steel", "2,top,steel", "1,bottom,steel", "3,top,brass"]
     body = "".join(f"{place},1,{10 * row},0,0,0,0,0\n" for row, place in enumerate(places, 1))

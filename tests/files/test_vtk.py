@@ -114,6 +114,26 @@ def test_sets(tmp_path):
     assert {name: nodes.tolist() for name, nodes in model.sets.items()} == expected
 
 
+def test_parallel_pieces_and_polygons(tmp_path):
+    from vtkmodules.vtkIOParallelXML import vtkXMLPUnstructuredGridWriter
+
+    grid = pyvista.read(
+        save(tmp_path / "whole.vtu", two_bricks(), {"S": STRESS[:, ::-1]}, names=["XZ", "YZ", "XY", "ZZ", "YY", "XX"])
+    )
+    writer = vtkXMLPUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetFileName(str(tmp_path / "a.pvtu"))
+    writer.Write()
+    model = fepost.read(tmp_path / "a.pvtu")
+    np.testing.assert_array_equal(model.stress(1), STRESS)
+    assert [path.name for path in model.companions] == ["a_0.vtu"]
+
+    plate = pyvista.Plane(i_resolution=3, j_resolution=2)
+    plate.point_data["stress"] = STRESS
+    plate.save(tmp_path / "a.vtp")
+    np.testing.assert_array_equal(fepost.read(tmp_path / "a.vtp").stress(1), STRESS)
+
+
 def test_voxels_become_bricks(tmp_path):
     image = pyvista.ImageData(dimensions=(3, 2, 2))
     image.point_data["stress"] = STRESS

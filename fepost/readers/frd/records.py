@@ -30,19 +30,23 @@ _VALUE = re.compile(rb"[-+]?(?:\d\.\d+E[-+]\d{2,3}?(?=\d\.|\D|$)|NAN|INF)", re.I
 def nodal_values(file: FrdFile, block: Block) -> tuple[Ints, Floats]:
     """The node numbers, and their rows of values."""
     raw = file.bytes_of(block)
+    id_width = 5 if block.coding == SHORT_TEXT else 10
     try:
         if block.coding >= BINARY_SINGLE:
-            records = np.frombuffer(raw, record_type(block))
-            with np.errstate(invalid="ignore"):
-                nodes, values = records["node"].astype(np.int64), records["values"].astype(np.float64)
+            nodes, values = _binary_records(raw, block)
         else:
-            id_width = 5 if block.coding == SHORT_TEXT else 10
             nodes, values = _even_lines(raw, id_width, block.columns) or _uneven_lines(raw, id_width, block.columns)
     except ValueError as error:
         raise damaged(file.path, f"the block at byte {block.start:,} holds something else than numbers") from error
     if block.count not in (None, len(nodes)):
         raise damaged(file.path, f"the block at byte {block.start:,} has {len(nodes):,} of {block.count:,} nodes")
     return nodes, values
+
+
+def _binary_records(raw: bytes, block: Block) -> tuple[Ints, Floats]:
+    records = np.frombuffer(raw, record_type(block))
+    with np.errstate(invalid="ignore"):
+        return records["node"].astype(np.int64), records["values"].astype(np.float64)
 
 
 def _even_lines(raw: bytes, id_width: int, columns: int) -> tuple[Ints, Floats] | None:
