@@ -13,13 +13,6 @@ from fepost.model.elements import SHAPES, Shape
 
 Basis = Callable[[Floats], Floats]
 
-_WITHOUT_FACE_NODES = {
-    elements.QUAD9: elements.QUAD8,
-    elements.HEXAHEDRON27: elements.HEXAHEDRON20,
-    elements.WEDGE18: elements.WEDGE15,
-    elements.TRIANGLE7: elements.TRIANGLE6,
-}
-
 
 @cache
 def gauss_points(cell_type: int, count: int) -> Floats | None:
@@ -71,8 +64,8 @@ def _legendre(count: int) -> Floats:
 def _bases(shape: Shape) -> Iterator[Basis]:
     """From the richest to the plainest."""
     yield shape.functions
-    if shape.cell_type in _WITHOUT_FACE_NODES:
-        yield SHAPES[_WITHOUT_FACE_NODES[shape.cell_type]].functions
+    if shape.cell_type in elements.WITHOUT_FACE_NODES:
+        yield SHAPES[elements.WITHOUT_FACE_NODES[shape.cell_type]].functions
     if shape.cell_type in (elements.WEDGE15, elements.WEDGE18):
         yield _wedge_with_quadratic_axis
     yield SHAPES[shape.linear_type].functions

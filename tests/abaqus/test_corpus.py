@@ -31,7 +31,7 @@ def close(values, digits=7):
 def unaveraged(model, case, element, node):
     """What one element gives one of its nodes, before the averaging."""
     slot = model.mesh.connectivity[model.mesh.slots_of(np.array([element]))].tolist().index(node)
-    block = next(block for block in model.source._read_case(case - 1) if element in block.elements)
+    block = next(block for block in model.source.read_case(case - 1) if element in block.elements)
     return block.stress[block.elements.tolist().index(element), slot]
 
 
