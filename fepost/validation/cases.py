@@ -40,6 +40,15 @@ class Cases:
     def __len__(self) -> int:
         return len(self.names)
 
+    def warn_of_unmarked_runouts(self) -> None:
+        """No specimen breaks at a whole number of millions."""
+        longest = self.cycles.max()
+        if longest % 1e6 == 0 and not self.runout[self.cycles == longest].any():
+            self.columns.warnings.append(
+                f"{self.columns.table.source}: tests of exactly {longest:,.0f} cycles are taken as failures. If they "
+                "were stopped there, mark them with 1 in a column named runout."
+            )
+
 
 def read_cases(columns: Columns, curve: str | None = None, runout_cycles: float | None = None) -> Cases:
     """`curve` stands for a `curve` column. Tests that reach `runout_cycles` are run-outs, marked or not."""
@@ -121,16 +130,9 @@ def _runouts(columns: Columns, cycles: Floats, runout_cycles: float | None) -> B
     runout = _flags(columns, "runout", _YES | _RAN_OUT, _NO | _FAILED | {""})
     runout |= _flags(columns, "failed", _NO | _RAN_OUT, _YES | _FAILED)
     runout |= _flags(columns, "result", _RAN_OUT, _FAILED | {""})
-    if runout_cycles is not None:
-        return runout | (cycles >= runout_cycles)
-    longest = cycles.max()
-    is_round = longest >= 1e6 and longest % 1e6 == 0
-    if is_round and not any(meaning in columns for meaning in ("runout", "failed", "result", "exclude")):
-        columns.warnings.append(
-            f"{columns.table.source}: tests of exactly {longest:,.0f} cycles are taken as failures. If they were "
-            "stopped there, mark them with 1 in a column named runout."
-        )
-    return runout
+    if runout_cycles is not None and not runout_cycles >= 1:
+        raise InputError(f"runout_cycles is {runout_cycles:g}. Give the life at which tests were stopped, such as 1e7.")
+    return runout if runout_cycles is None else runout | (cycles >= runout_cycles)
 
 
 def _flags(columns: Columns, meaning: str, true: set[str], false: set[str]) -> Bools:

@@ -104,6 +104,7 @@ def fit(
         raise InputError(f"The set '{tests}' holds strengths, not the lives of specimens. There is nothing to fit.")
     cases = read_cases(read_columns(source, table_options), curve, runout_cycles)
     series = _series(cases)
+    cases.warn_of_unmarked_runouts()
     origin, warnings = cases.columns.table.source, cases.columns.warnings
     curves, faults = {}, []
     for name, rows in series.items():

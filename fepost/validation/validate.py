@@ -92,6 +92,8 @@ def validate(
         material = data_set.material
     batches = case_batches(cases, row_materials(columns, material), use_cycles="cycles" in columns)
     has_lives = data_set is None or data_set.has_lives
+    if has_lives:
+        cases.warn_of_unmarked_runouts()
     return Validation(
         source=data_set.source if data_set else columns.table.source,
         predicted=evaluate(cases.names, batches, options, columns.warnings),

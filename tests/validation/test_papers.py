@@ -57,7 +57,7 @@ def test_margetins_mcdiarmid_lives():
 
 def test_margetins_findley_lives_are_longer_than_his_formula_gives():
     curve = {"model": "basquin", "sigma_f": 555, "b": -0.0736}
-    his_eq_9 = {"axial": curve, "constants": {"findley": {"a": 1, "b": 0.131}}}
+    his_eq_9 = {"axial": curve, "torsion": curve, "constants": {"findley": {"a": 1, "b": 0.131}}}
     ours = lives("margetin", "findley", his_eq_9)
     normal, shear = np.array([204, 163, 82]), np.array([159, 209, 185])
     peak = np.hypot(normal / 2, shear) * np.hypot(1, 0.131) + 0.131 * normal / 2

@@ -30,6 +30,7 @@ CASES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("case", CASES)
 def test_the_gauge_agrees_with_the_point(case):
     material, stresses, loads = CASES[case]
@@ -44,7 +45,7 @@ def test_the_gauge_agrees_with_the_point(case):
     for criterion in CRITERIA:
         worst = model.worst(criterion)
         assert model[f"{criterion}_fatigue_index"][worst] == pytest.approx(
-            at_point[f"{criterion}_fatigue_index"], rel=0.01
+            at_point[f"{criterion}_fatigue_index"], rel=0.005
         )
-        # These curves fall by 1 % in stress over about 20 % in life.
-        assert model[f"{criterion}_life"][worst] == pytest.approx(at_point[f"{criterion}_life"], rel=0.2)
+        # These curves fall by 0.5 % in stress over about 10 % in life.
+        assert model[f"{criterion}_life"][worst] == pytest.approx(at_point[f"{criterion}_life"], rel=0.1)

@@ -73,7 +73,9 @@ def test_marks_of_a_runout(read, column, failed, ran_out):
 
 def test_unmarked_tests_at_a_round_life_raise_a_warning_or_are_runouts_on_request(read):
     text = "S,N\n300,1e5\n200,1e7\n"
-    assert "10,000,000 cycles are taken as failures" in read(text).columns.warnings[0]
+    cases = read(text)
+    cases.warn_of_unmarked_runouts()
+    assert "10,000,000 cycles are taken as failures" in cases.columns.warnings[0]
     assert read(text, runout_cycles=1e7).runout.tolist() == [False, True]
 
 

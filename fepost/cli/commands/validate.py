@@ -128,4 +128,6 @@ def _write(folder: Path, validation: "Validation", tests: list[dict[str, Any]]) 
         for name, figure in figures.items():
             if figure is not None:
                 save(figure, work / name)
+    for name in [name for name, figure in figures.items() if figure is None]:
+        (folder / name).unlink(missing_ok=True)  # an earlier run's picture would pass for this one's
     tell(f"Wrote predictions.csv, {', '.join(name for name in figures if figures[name])} in {folder}.")
