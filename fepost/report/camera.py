@@ -68,12 +68,13 @@ class Viewpoints:
         """The view from `direction`, turned so that the model fills a wide picture with an axis pointing up."""
         eye = unit(np.asarray(direction, np.float64))
         ups = [up for up in (AXES[1], AXES[2], AXES[0], np.cross(eye, self._long_axis)) if abs(unit(up) @ eye) < 0.9]
-        views = []
+        views, costs = [], []
         for up in [up for up in ups if np.linalg.norm(up) > 0.1]:
             right = unit(np.cross(up, eye))
             views.append(View(np.array([right, np.cross(eye, right), eye]), cut))
-        sizes = [fit(self._sample, view, 1.6).half_height * 1.06**place for place, view in enumerate(views)]
-        return views[0 if self._is_flat and abs(eye[2]) > 0.99 else int(np.argmin(sizes))]
+            # An axis that points at the eye makes a poor "up": the model looks rolled.
+            costs.append(fit(self._sample, views[-1], 1.6).half_height * 1.06 ** len(views) * (1 + (up @ eye) ** 2))
+        return views[0 if self._is_flat and abs(eye[2]) > 0.99 else int(np.argmin(costs))]
 
     def overall(self) -> View:
         if self._is_flat:

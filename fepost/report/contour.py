@@ -11,12 +11,14 @@ from matplotlib.patches import Rectangle
 
 from fepost.arrays import Array, Floats
 from fepost.errors import InputError
+from fepost.model.mesh import Mesh
 from fepost.report import legend
+from fepost.report.callouts import Callout, draw_callouts
 from fepost.report.camera import Frame, View, Viewpoints, fit
 from fepost.report.layers import Layer, choose_layer, layer_of
 from fepost.report.opengl import opengl
 from fepost.report.scene import Scene
-from fepost.report.skin import skin_of
+from fepost.report.skin import Skin, skin_of
 from fepost.report.values import hotspots_of, require_coordinates, value_text
 from fepost.report.view_choice import requested_view
 from fepost.report.wording import node_name
@@ -25,7 +27,6 @@ from fepost.results.result import Result
 
 WIDTH, HEIGHT = 7.2, 3.3  # inches: the width of a journal's page, and the height above the legend
 CLOSE_UP_WIDTH = 2.6
-LABEL_BOX = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": legend.INK, "linewidth": 0.6}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,8 +39,8 @@ class ContourOptions:
     camera: str | None = None
     limits: tuple[float, float] | None = None
     element_edges: bool = False
-    labels: int = 5
-    dpi: int = 200
+    labels: int = 4
+    dpi: int = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,22 +81,27 @@ def contour_figure(result: Result, options: ContourOptions) -> Figure:
 
     figure = Figure(figsize=(WIDTH, HEIGHT + legend.HEIGHT), dpi=options.dpi)
     legend.draw_legend(figure.add_axes(_box(0, 0, WIDTH, legend.HEIGHT)), layer, WIDTH)
-    labelled = [spot for spot in spots if options.labels and (spot.rank <= options.labels or spot is target)]
-    with opengl():
-        plotter = pyvista.Plotter(off_screen=True)
-        try:
-            plotter.disable_anti_aliasing()
-            scene = Scene(plotter, result.mesh, skin)
-            pixels = min(2 * options.dpi, 560)  # an inch: twice what is needed, to smooth the edges when scaled down
-            for panel in panels:
-                scene.show(layer, view.cut, element_edges=options.element_edges, line_width=pixels / 160)
-                axes = _show_image(figure, panel, _rendered(plotter, scene, view, panel, pixels))
-                _label(axes, panel, view, viewpoints, result, layer, labelled, target, panel is panels[-1])
-                if panel is panels[0]:
-                    _draw_triad(axes, panel, view)
-                    _outline_close_up(axes, panels, view)
-        finally:
-            plotter.close()
+    _draw_triad(figure.axes[0], view)
+    seen = [spot for spot in spots if viewpoints.sees(points[spot.index], view)]
+    others = [spot for spot in seen if spot is not target]
+    labelled = [target, *others][: options.labels] if target else []
+    for panel, image in zip(panels, _rendered(result.mesh, skin, layer, view, panels, options), strict=True):
+        axes = _show_image(figure, panel, image)
+        corner = np.array([panel.width, panel.height - (0 if panel.is_close_up else 0.3)]) / 2
+        is_last = panel is panels[-1]
+        callouts = [
+            _callout(result, layer, spot, anchor, is_hidden=spot not in seen, in_full=spot is target and is_last)
+            for spot in labelled
+            if (np.abs(anchor := panel.place(points[spot.index], view)) < (panel.width / 2, panel.height / 2)).all()
+        ]
+        draw_callouts(axes, callouts, corner)
+        if panel is panels[0]:
+            _outline_close_up(axes, panels, view)
+    # A marker on the near side would point at the wrong place, so these are listed instead.
+    unseen = [_caption(result, layer, spot) for spot in spots[: options.labels] if spot not in [*seen, target]]
+    if unseen and not panels[0].is_close_up:
+        words = "Out of sight:  " + ";   ".join(unseen[:4]) + (f";   and {len(unseen) - 4} more" if unseen[4:] else "")
+        figure.text(0.25 / WIDTH, 0.99, words, fontsize=7.5, va="top", color="#444444", parse_math=False)
     return figure
 
 
@@ -108,11 +114,25 @@ def _target(spots: Sequence[HotSpot], options: ContourOptions) -> HotSpot | None
     return spots[(options.hotspot or 1) - 1]
 
 
-def _rendered(plotter: pyvista.Plotter, scene: Scene, view: View, panel: Panel, pixels: int) -> Array:
-    plotter.window_size = [round(panel.width * pixels), round(panel.height * pixels)]
-    scene.look(view, panel.frame)
-    plotter.render()
-    return np.array(plotter.screenshot(return_img=True))
+def _rendered(
+    mesh: Mesh, skin: Skin, layer: Layer, view: View, panels: Sequence[Panel], options: ContourOptions
+) -> list[Array]:
+    pixels = max(min(2 * options.dpi, 560), options.dpi)  # an inch; the surplus smooths the edges when scaled down
+    images = []
+    with opengl():
+        plotter = pyvista.Plotter(off_screen=True)
+        try:
+            plotter.disable_anti_aliasing()
+            scene = Scene(plotter, mesh, skin)
+            scene.show(layer, view.cut, element_edges=options.element_edges, line_width=pixels / 160)
+            for panel in panels:
+                plotter.window_size = [round(panel.width * pixels), round(panel.height * pixels)]
+                scene.look(view, panel.frame)
+                plotter.render()
+                images.append(np.array(plotter.screenshot(return_img=True)))
+        finally:
+            plotter.close()
+    return images
 
 
 def _box(left: float, bottom: float, width: float, height: float) -> tuple[float, float, float, float]:
@@ -128,49 +148,15 @@ def _show_image(figure: Figure, panel: Panel, image: Array) -> Axes:
     return axes
 
 
-def _label(
-    axes: Axes,
-    panel: Panel,
-    view: View,
-    viewpoints: Viewpoints,
-    result: Result,
-    layer: Layer,
-    spots: Sequence[HotSpot],
-    target: HotSpot | None,
-    with_node: bool,
-) -> None:
-    """A label with a leader for each hot spot. One that lies behind something has a dashed leader."""
-    corner = np.array([panel.width, panel.height]) / 2
-    anchors = [panel.place(result.mesh.points[spot.index], view) for spot in spots]
-    taken = [(anchor, np.array([0.12, 0.12])) for anchor in anchors]
-    for spot, anchor in sorted(zip(spots, anchors, strict=True), key=lambda pair: pair[0] is not target):
-        position = result.mesh.points[spot.index]
-        is_seen = viewpoints.sees(position, view)
-        is_gone = view.cut is not None and view.cut.removes(position)
-        if (np.abs(anchor) > corner).any() or is_gone or (panel.is_close_up and not is_seen and spot is not target):
-            continue
-        lines = [f"#{spot.rank}  {value_text(result, layer.name, layer.quantity, spot.index)}"]
-        if spot is target and with_node:
-            lines.append(f"node {node_name(spot.node, spot.instance)}" + (f", {spot.side}" if spot.side else ""))
-        if not is_seen:
-            lines[0] += ", hidden"
-        half_size = np.array([0.033 * max(map(len, lines)) + 0.07, 0.065 * len(lines) + 0.06])
-        centre = _free_place(anchor, half_size, corner, taken)
-        taken.append((centre, half_size))
-        leader = {"arrowstyle": "-", "lw": 0.7, "color": legend.INK, "shrinkB": 2.5, "ls": "-" if is_seen else "--"}
-        text = {"fontsize": 7.5, "ha": "center", "va": "center", "parse_math": False, "bbox": LABEL_BOX}
-        axes.annotate("\n".join(lines), tuple(anchor), tuple(centre), arrowprops=leader, **text)  # type: ignore[arg-type]
-        axes.plot(*anchor, "o", markersize=4, fillstyle="none", color="white" if is_seen else legend.INK, mew=0.8)
+def _callout(result: Result, layer: Layer, spot: HotSpot, anchor: Floats, *, is_hidden: bool, in_full: bool) -> Callout:
+    lines = [_caption(result, layer, spot) + (", hidden" if is_hidden else "")]
+    if in_full:
+        lines.append(f"node {node_name(spot.node, spot.instance)}" + (f", {spot.side}" if spot.side else ""))
+    return Callout(anchor, lines, is_hidden)
 
 
-def _free_place(anchor: Floats, half_size: Floats, corner: Floats, taken: list[tuple[Floats, Floats]]) -> Floats:
-    """Near the anchor, inside the panel, off the other labels, and towards the top or bottom, where there is room."""
-    angle, reach = np.meshgrid(np.radians(np.arange(15, 375, 15)), [0.7, 0.95, 1.25, 1.6])
-    offsets = np.column_stack([(reach * np.cos(angle)).ravel(), (reach * np.sin(angle)).ravel()])
-    places = np.clip(anchor + offsets, half_size + 0.04 - corner, corner - half_size - 0.04)
-    overlaps = sum((np.abs(places - centre) < half_size + size).all(axis=1) for centre, size in taken)
-    cost = 10 * overlaps + 0.7 * np.linalg.norm(places - anchor, axis=1) - np.abs(places[:, 1]) - 0.02 * places[:, 1]
-    return places[np.argmin(cost)]
+def _caption(result: Result, layer: Layer, spot: HotSpot) -> str:
+    return f"#{spot.rank}  {value_text(result, layer.name, layer.quantity, spot.index)}"
 
 
 def _outline_close_up(axes: Axes, panels: Sequence[Panel], view: View) -> None:
@@ -181,9 +167,11 @@ def _outline_close_up(axes: Axes, panels: Sequence[Panel], view: View) -> None:
         axes.add_patch(Rectangle(tuple(start), *size, fill=False, edgecolor=legend.INK, linewidth=0.6))
 
 
-def _draw_triad(axes: Axes, panel: Panel, view: View) -> None:
-    origin = 0.38 - np.array([panel.width, panel.height]) / 2
+def _draw_triad(axes: Axes, view: View) -> None:
+    """In the legend's corner, where it can cover nothing. An axis that points at the eye is left out."""
+    origin = np.array([WIDTH - 0.33, 0.33])
     for letter, direction in zip("xyz", view.axes[:2].T, strict=True):
-        if (length := np.linalg.norm(direction)) > 0.15:
-            axes.plot(*np.column_stack([origin, origin + 0.22 * direction]), color="#555555", linewidth=0.8)
-            axes.text(*(origin + (0.22 + 0.07 / length) * direction), letter, fontsize=7, ha="center", va="center")
+        if (length := np.linalg.norm(direction)) > 0.45:
+            axes.plot(*np.column_stack([origin, origin + 0.18 * direction]), color="#555555", linewidth=0.8)
+            x, y = origin + (0.18 + 0.07 / length) * direction
+            axes.text(x, y, letter, fontsize=7, ha="center", va="center")

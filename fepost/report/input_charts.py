@@ -26,11 +26,16 @@ def time_label(load: Load) -> str:
 
 
 def draw_signals(
-    axes: Axes, time: Array, values: Floats, names: Sequence[str], labels: tuple[str, str], units: Floats | None = None
+    axes: Axes,
+    time: Array,
+    values: Floats,
+    names: Sequence[str],
+    labels: tuple[str, str],
+    factors: Floats | None = None,
 ) -> None:
-    """The columns of `values` times `units` against time, the largest behind. Long ones show their envelope."""
-    units = np.ones(len(names)) if units is None else units
-    peaks = np.maximum(values.max(axis=0), -values.min(axis=0)) * np.abs(units)
+    """The columns of `values` times `factors` against time, the largest behind. Long ones show their envelope."""
+    factors = np.ones(len(names)) if factors is None else factors
+    peaks = np.maximum(values.max(axis=0), -values.min(axis=0)) * np.abs(factors)
     shown = np.sort(np.argsort(-peaks, kind="stable")[:MOST_LINES])
     is_long = len(time) > 2 * ENVELOPE_BINS
     starts = np.linspace(0, len(time), ENVELOPE_BINS, endpoint=False).astype(np.int64)
@@ -41,13 +46,13 @@ def draw_signals(
             x = np.repeat(time[starts], 2)
             y = np.column_stack([np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)]).ravel()
         depth = 2 - peaks[column] / (peaks.max() or 1)
-        lines += axes.plot(x, y * units[column], linewidth=0.5 if len(time) > 1000 else 1.2, zorder=depth)
+        lines += axes.plot(x, y * factors[column], linewidth=0.5 if len(time) > 1000 else 1.2, zorder=depth)
     axes.set(xlabel=labels[0], ylabel=labels[1])
     axes.margins(x=0)
     place = axes.get_position()
-    longest = min(max((len(names[column]) for column in shown), default=0), 16)
+    longest = min(max((len(names[column]) for column in shown), default=0), 26)
     axes.set_position((place.x0, place.y0, place.width - 0.045 - 0.0062 * longest, place.height))
-    words = [shortened(names[column], 16) for column in shown]
+    words = [shortened(names[column], 26) for column in shown]
     key = axes.legend(lines, words, loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.4, labelspacing=0.3)
     for line in key.get_lines():
         line.set_linewidth(2)

@@ -13,7 +13,7 @@ from fepost.loads.load import Blocks, Harmonic, History, Load, Transient
 from fepost.materials.material import Material
 from fepost.materials.spec import MaterialSpec
 from fepost.report.input_charts import draw_curves, draw_signals, time_label
-from fepost.report.sheet import Chart
+from fepost.report.sheet import Chart, shortened
 from fepost.report.values import Lives
 from fepost.report.wording import counted, number, spaced
 from fepost.results.result import Result
@@ -59,7 +59,7 @@ def settings(result: Result) -> dict[str, str]:
         rows["one pass through all loads"] = f"{number(lives.per_pass, 6)} {lives.unit}"
     for name, value in asdict(result.options).items():
         if name != "design_life" and value is not None:
-            words = {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
+            words = {True: "yes", False: "no"}[value] if isinstance(value, bool) else spaced(str(value))
             rows[spaced(name)] = (
                 ", ".join(value) if name == "criteria" else number(value, 6) if isinstance(value, float) else words
             )
@@ -82,18 +82,21 @@ def input_charts(result: Result) -> list[Chart]:
 
 
 def _draw_load(axes: Axes, load: Harmonic | Blocks | History, result: Result) -> None:
-    units = np.array([channel.unit_load for channel in result.channels])
-    labels = (time_label(load), "Load, in each channel's unit")
+    """Each channel over its own peak, because a force and a moment share no axis."""
+    labels = (time_label(load), "Load over its peak")
     if isinstance(load, Harmonic):
         turns = _turns_per_cycle(load)
         time = np.linspace(0, 360, int(np.clip(90 * np.abs(turns).max(), 90, 20_000)) + 1)
         values = load.mean + load.amplitude * np.sin(np.radians(np.outer(time, turns) - load.phase))
     elif isinstance(load, Blocks):
         time = np.repeat(np.concatenate([[0], np.cumsum(load.cycles)]), 2)[1:-1]
-        values, labels = np.repeat(load.amplitude, 2, axis=0), ("Cycles, block after block", "Load amplitude")
+        values, labels = np.repeat(load.amplitude, 2, axis=0), ("Cycles, block after block", "Amplitude over its peak")
     else:
         time, values = np.arange(len(load.values)) if load.time is None else load.time, load.values
-    draw_signals(axes, time, values, [channel.name for channel in result.channels], labels, units)
+    units = np.array([channel.unit_load for channel in result.channels])
+    peaks = np.maximum(values.max(axis=0), -values.min(axis=0)) * np.abs(units)
+    names = [f"{shortened(it.name, 14)} / {number(peak)}" for it, peak in zip(result.channels, peaks, strict=True)]
+    draw_signals(axes, time, values, names, labels, units / np.where(peaks > 0, peaks, 1))
 
 
 def _turns_per_cycle(load: Harmonic) -> Floats:

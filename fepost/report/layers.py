@@ -128,9 +128,12 @@ def layer_of(result: Result, name: str, limits: tuple[float, float] | None = Non
     swatch[status == Status.NO_STRESS] = _number_of(NO_STRESS)
 
     scale = _scale(quantity, values[swatch == 0], lives.design, limits)
-    run_out = ""
+    level, run_out = np.nan_to_num(scale.level(values)), ""
     if quantity in ("life", "damage") and not limits:
         scale = scales.Scale(scale.edges, (RUN_OUT.colour, *scale.colours[1:]), logarithmic=True)
+        endless, index = swatch == _number_of(RUN_OUT), result[f"{criterion}_fatigue_index"]
+        if continued := scales.continue_past_limit(scale, level, index, swatch == 0, endless):
+            scale, swatch[endless] = continued, 0
         edge = number(scale.edges[0])
         run_out = f"Run-out: over {edge} {lives.unit}" if quantity == "life" else f"Run-out: damage under {edge}"
     limit = {"life": lives.design, "damage": 1.0, "safety_factor": 1.0, "fatigue_index": 1.0}.get(quantity)
@@ -147,7 +150,7 @@ def layer_of(result: Result, name: str, limits: tuple[float, float] | None = Non
         quantity=quantity,
         title=_title(quantity, criterion, unit),
         scale=scale,
-        level=np.nan_to_num(scale.level(values)),
+        level=level,
         swatch=swatch,
         limit_level=1.0 if limit is None else float(scale.level(np.array([limit]))[0]),
         run_out=run_out,

@@ -26,10 +26,10 @@ def node_charts(why: Explanation, material: Material, loads: Sequence[Load], cha
     """Charts of the node as a whole, then of each of the loads that do most of its damage."""
     charts = [Chart("On the S-N curve", partial(draw_curves, material=material, point=why.curve_point))]
     if why.normals is not None:
-        charts.append(Chart("Over all planes", partial(_draw_planes, why=why)))
+        charts.append(Chart("Over all planes, by their normal", partial(_draw_planes, why=why)))
     if len(loads) > 1:
         names = [load.name for load in loads]
-        charts.append(Chart("Each load's share of the damage", partial(_draw_shares, names, why.load_shares)))
+        charts.append(Chart("Each load's share", partial(_draw_shares, names, why.load_shares, "% of the damage")))
     for place in np.argsort(-np.nan_to_num(why.load_shares), kind="stable")[:MOST_LOADS]:
         prefix = f"{shortened(loads[place].name, 14)}: " if len(loads) > 1 else ""
         for chart in _load_charts(why.loads[place], time_label(loads[place]), channels):
@@ -42,12 +42,11 @@ def _load_charts(load: LoadDetail, clock: str, channels: Sequence[str]) -> list[
     history = partial(
         draw_signals, time=load.time, values=load.stress, names=COMPONENTS, labels=(clock, "Stress (MPa)")
     )
-    charts = [
-        Chart("stress history", history, 2),
-        Chart("each channel's share", partial(_draw_shares, channels, load.channel_shares)),
-    ]
+    charts = [Chart("stress history", history, 2)]
     if load.shear_path is not None:
         charts.append(Chart("shear on the critical plane", partial(_draw_shear_path, load=load)))
+    shares = partial(_draw_shares, channels, load.channel_shares, "% of the stress range")
+    charts.append(Chart("each channel's share", shares))
     if load.cycles is not None and len(load.cycles.amplitude):
         if np.isfinite(load.cycles.amplitude).all():
             charts.append(Chart("rainflow matrix", partial(_draw_matrix, cycles=load.cycles)))
@@ -55,7 +54,7 @@ def _load_charts(load: LoadDetail, clock: str, channels: Sequence[str]) -> list[
     return charts
 
 
-def _draw_shares(names: Sequence[str], shares: Floats, axes: Axes) -> None:
+def _draw_shares(names: Sequence[str], shares: Floats, label: str, axes: Axes) -> None:
     order = np.argsort(-np.abs(np.nan_to_num(shares)), kind="stable")
     bars = [(shortened(names[place], 30), float(shares[place])) for place in order[:MOST_BARS]]
     if len(order) > MOST_BARS:
@@ -64,7 +63,7 @@ def _draw_shares(names: Sequence[str], shares: Floats, axes: Axes) -> None:
         axes.barh(row + 0.2, 100 * np.nan_to_num(share), height=0.36, color=SERIES[0])
         axes.text(1.5, row - 0.05, f"{name}: {percent(share)}", fontsize=8 if len(bars) < 6 else 6.5)
     lowest, highest = min(0, *(100 * share for _, share in bars)), max(100, *(100 * share for _, share in bars))
-    axes.set(ylim=(max(len(bars), 4) - 0.45, -0.55), yticks=[], xlim=(lowest, highest), xlabel="%")
+    axes.set(ylim=(max(len(bars), 4) - 0.45, -0.55), yticks=[], xlim=(lowest, highest), xlabel=label)
 
 
 def _draw_planes(axes: Axes, why: Explanation) -> None:

@@ -1,7 +1,7 @@
 """Everything about one node: what `fepost node` prints and `Result.node` returns."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -128,6 +128,8 @@ def node_detail(result: Result, node_id: int, criterion: str | None = None, inst
 def detail_at(result: Result, index: int, criterion: str) -> NodeDetail:
     site, mesh = result.site(index, criterion), result.mesh
     why = explain(site.evaluator, criterion, site.unit, site.residual, site.frame)
+    if why.normal is not None and why.normal @ result[f"{criterion}_plane_normal"][index] < 0:
+        why = replace(why, normal=-why.normal)  # the same plane, with the sign that the tables show
     material = result.materials[int(result.sites.material[int(result.sites.worst[criterion][index])])]
     return NodeDetail(
         node=int(mesh.node_ids[index]),

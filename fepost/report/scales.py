@@ -1,21 +1,22 @@
 """Banded colour scales with round edges, shared by the contour, the window and the report."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.ticker import MaxNLocator
 
-from fepost.arrays import Floats
+from fepost.arrays import Bools, Floats
 
 # Lightness falls steadily towards the critical end, so the order survives colour blindness and a grey print.
 SEVERITY = LinearSegmentedColormap.from_list(
     "severity", ["#fff7cf", "#fedf84", "#fdae4b", "#f3702f", "#d7231e", "#8e0019"]
 )
 SAFETY_FACTORS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.5, 2, 3, 5, 10, 20, 50, 100, 200, 500)
-FEWEST_DECADES, MOST_DECADES = 4, 10
+FEWEST_DECADES, MOST_DECADES = 6, 10
+GAP = 5e-4  # a difference in level that every renderer resolves
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Scale:
     edges: tuple[float, ...]
     colours: tuple[str, ...]
     logarithmic: bool = False
+    cutoff: float = 0.0  # the level below which everything has the mild end's colour
 
     def level(self, values: Floats) -> Floats:
         """Values as 0 (mild) to 1 (critical), in the measure in which they are interpolated across an element.
@@ -36,7 +38,7 @@ class Scale:
 
     @property
     def stops(self) -> Floats:
-        return self.level(np.array(self.edges))
+        return np.maximum(self.level(np.array(self.edges)), self.cutoff)
 
     def _measure(self, values: Floats) -> Floats:
         values = np.asarray(values, np.float64)
@@ -87,6 +89,24 @@ def linear_scale(values: Floats, limits: tuple[float, float] | None = None, *, a
         return _severity_scale(edges)
     bands = [to_hex(colour) for colour in colormaps["viridis"](np.linspace(0.15, 1, len(edges) - 1))]
     return Scale(tuple(edges), (bands[0], *bands, bands[-1]))
+
+
+def continue_past_limit(scale: Scale, level: Floats, index: Floats, finite: Bools, endless: Bools) -> Scale | None:
+    """Give the `endless` nodes levels in place, and return a scale that shows them all in the mild end's colour.
+
+    At a fatigue limit life jumps to infinity, and a border drawn halfway between nodes would be saw-toothed. The
+    fatigue index goes on smoothly, so it says where the border lies. None if too few lives are finite to tell.
+    """
+    log_index = np.log(np.maximum(index, 1e-30))
+    known = finite & np.isfinite(log_index)
+    if not endless.any() or not known.any() or np.ptp(log_index[known]) < 1e-6:
+        return None
+    mildest = np.flatnonzero(known)[np.argmin(level[known])]
+    slope = np.ptp(level[known]) / np.ptp(log_index[known])
+    cutoff = level[finite].min() - GAP
+    continued = np.nan_to_num(cutoff + slope * (log_index[endless] - log_index[mildest]))
+    level[endless] = np.clip(continued, 0, max(cutoff - GAP, 0))
+    return replace(scale, cutoff=max(float(cutoff), 0))
 
 
 def _severity_scale(edges: list[float], *, logarithmic: bool = False) -> Scale:

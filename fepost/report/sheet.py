@@ -54,18 +54,18 @@ def house_style() -> Iterator[None]:
 
 def sheet(charts: Sequence[Chart], heading: str = "") -> Figure:
     """Places are fixed, because matplotlib's automatic layout takes longer than the drawing."""
-    places, row, column = [], 0, 0
-    for chart in charts:
-        if column + chart.columns > COLUMNS:
-            row, column = row + 1, 0
-        places.append((row, column))
-        column += chart.columns
-    width, height = COLUMNS * CELL_WIDTH, (row + 1) * CELL_HEIGHT + (0.45 if heading else 0)
+    places, filled = [], [0] * len(charts)
+    for chart in charts:  # each goes into the first row that has room for it
+        row = next(row for row, columns in enumerate(filled) if columns + chart.columns <= COLUMNS)
+        places.append((row, filled[row]))
+        filled[row] += chart.columns
+    last_row = max(row for row, _ in places)
+    width, height = COLUMNS * CELL_WIDTH, (last_row + 1) * CELL_HEIGHT + (0.45 if heading else 0)
     with house_style():
         figure = Figure(figsize=(width, height), dpi=150)
         figure.text(0.015, 1 - 0.3 / height, heading, fontsize=11, fontweight="bold")
-        for chart, (its_row, its_column) in zip(charts, places, strict=True):
-            left, bottom = its_column * CELL_WIDTH + LEFT, (row - its_row) * CELL_HEIGHT + BELOW
+        for chart, (row, column) in zip(charts, places, strict=True):
+            left, bottom = column * CELL_WIDTH + LEFT, (last_row - row) * CELL_HEIGHT + BELOW
             size = (chart.columns * CELL_WIDTH - LEFT - RIGHT) / width, (CELL_HEIGHT - BELOW - ABOVE) / height
             axes = figure.add_axes((left / width, bottom / height, *size))
             top = (bottom + CELL_HEIGHT - BELOW - ABOVE + 0.12) / height

@@ -69,6 +69,7 @@ def result_of(mesh, index, status=None, *, with_life=True, **changes):
             "log_life": np.minimum(np.log10(life), 15),
             "damage": DESIGN_LIFE / life,
             "safety_factor": 1 / index,
+            "plane_normal": np.outer(index * 0 + 1, [1, 0, 0]),
             "status": status,
         }
     fields = {f"findley_{name}": value for name, value in values.items()}

@@ -44,15 +44,27 @@ def folder(tmp_path):
 
 def test_contour_lines_lie_where_the_life_crosses_each_decade():
     mesh = plate(4, 3)  # no node lies on a decade
-    life = 10 ** (4.5 + mesh.points[:, 0] / 20)
+    life = 10 ** (4.6 + mesh.points[:, 0] / 16)
     image, texts = drawn(result_of(mesh, (1e6 / life) ** 0.1))
     row, x = along_the_middle(image)
     inside = (x[1:] > 2) & (x[1:] < 98)
     steps = x[1:][inside & (np.abs(np.diff(row.astype(int), axis=0)).max(axis=1) > 10)]
-    assert np.unique(np.round(steps / 2) * 2).tolist() == [10, 30, 50, 70, 90]
-    assert has_colour(row[(x > 2) & (x < 9)], DARK_RED).all() and has_colour(row[(x > 91) & (x < 98)], RUN_OUT).all()
-    assert {"10⁴", "10⁹", "Life (cycles), findley", "Run-out: over 10⁹ cycles"} <= set(texts)
-    assert any(text.startswith("#1  31,600 cycles") for text in texts)
+    assert np.allclose(steps, 16 * (np.arange(5, 11) - 4.6), atol=0.5)
+    assert has_colour(row[(x > 2) & (x < 6)], DARK_RED).all() and has_colour(row[(x > 88) & (x < 98)], RUN_OUT).all()
+    assert {"10⁴", "10¹⁰", "Life (cycles), findley", "Run-out: over 10¹⁰ cycles"} <= set(texts)
+    assert any(text.startswith("#1  39,800 cycles") for text in texts)
+
+
+def test_the_border_of_the_run_out_lies_where_the_stress_crosses_the_fatigue_limit():
+    mesh = plate(12, 9)
+    x, y, _ = mesh.points.T
+    result = result_of(mesh, np.exp((50 - x + 0.3 * (y - 25)) / 250))  # 1 along a slanted line through the middle
+    result.fields["findley_life"][result["findley_fatigue_index"] < 1] = np.inf
+    image = drawn(result)[0]
+    on_plate = (image < 250).any(axis=2)
+    rows = np.flatnonzero(on_plate.any(axis=1))[3:-3]
+    border = 100 * (1 - has_colour(image, RUN_OUT)[rows].sum(axis=1) / on_plate[rows].sum(axis=1))
+    assert np.abs(border - np.linspace(57.5, 42.5, len(rows))).max() < 1.5  # a sixth of an element
 
 
 def test_no_colour_bleeds_between_nodes_of_different_kinds():

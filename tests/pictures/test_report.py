@@ -1,3 +1,4 @@
+import base64
 import hashlib
 import io
 from dataclasses import replace
@@ -33,9 +34,9 @@ life_unit = { name = "km", per_pass = 0.5 }
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("essai à 20 °C")
     material = MATERIAL.replace("torsion = ", "estimate = { torsion = 'von_mises' }\n# ")
-    fepost.run(
-        write_job(folder, DUTY, material + "size_factor = 0.875\ntreatment_factor = 1.125\nyield_strength = 280\n")
-    )
+    material += "size_factor = 0.875\ntreatment_factor = 1.125\nyield_strength = 280\n"
+    with pytest.warns(UserWarning, match="yield"):
+        fepost.run(write_job(folder, DUTY, material))
     return folder / "bar_results"
 
 
@@ -70,10 +71,8 @@ def visit_result(visit, tmp_path):
 
 def canvas(page):
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    png = page.evaluate(
-        "async () => [...new Uint8Array(await (await new Promise(done => canvas.toBlob(done))).arrayBuffer())]"
-    )
-    return np.array(Image.open(io.BytesIO(bytes(png))))[..., :3]
+    png = base64.b64decode(page.evaluate("canvas.toDataURL()").partition(",")[2])
+    return np.array(Image.open(io.BytesIO(png)))[..., :3]
 
 
 def middle(image):
@@ -104,7 +103,7 @@ def test_the_model_draws_and_the_switches_the_table_and_the_mouse_work(visit, re
     page.mouse.move(stage["x"] + 100, stage["y"] + 570)  # half a turn
     page.mouse.up()
     assert middle(canvas(page))[1] > 100
-    assert "behind" in page.locator(".marker", has_text="2").get_attribute("class")
+    assert page.locator(".marker:visible").all_inner_texts() == ["1"]
 
 
 def test_it_says_everything_that_the_result_holds_and_names_stay_text(visit, results):

@@ -3,7 +3,7 @@
 const VERTEX_SHADER = `#version 300 es
 uniform mat3 axes;
 uniform vec3 centre;
-uniform vec2 zoom;
+uniform vec2 zoom, nudge;
 uniform float lift, dotSize;
 layout(location = 0) in vec3 position;
 layout(location = 1) in float code;
@@ -17,7 +17,7 @@ void main() {
   level = code < 8.0 ? 0.0 : (code - 8.0) / 65527.0;
   lowKinds = vec4(equal(vec4(kind), vec4(0, 1, 2, 3)));
   highKinds = vec4(equal(vec4(kind), vec4(4, 5, 6, 7)));
-  gl_Position = vec4(seen.xy * zoom, -(seen.z + lift) / 2.0, 1.0);
+  gl_Position = vec4(seen.xy * zoom + nudge, -(seen.z + lift) / 2.0, 1.0);
   gl_PointSize = dotSize;
 }`;
 
@@ -135,7 +135,11 @@ class Renderer {
       gl.uniform1i(this.uniform("part"), part);
       gl.uniform1f(this.uniform("lift"), part < 2 ? 0 : halfHeight / 500);
       gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, indices.buffer);
-      gl.drawElements(mode, last - first, gl.UNSIGNED_INT, 4 * first);
+      // WebGL's lines are one pixel wide, which is too faint in print.
+      for (const [x, y] of mode === gl.LINES ? [[-1, -1], [1, -1], [-1, 1]] : [[0, 0]]) {
+        gl.uniform2f(this.uniform("nudge"), (0.7 * x) / width, (0.7 * y) / height);
+        gl.drawElements(mode, last - first, gl.UNSIGNED_INT, 4 * first);
+      }
     });
   }
 }

@@ -107,11 +107,14 @@ class Viewer {
       const [x, y] = camera.axes.map((axis) => dot(axis, mix(spot.position, 1, camera.centre, -1)) / camera.halfHeight);
       label.style.left = `${50 + (50 * x * height) / width}%`;
       label.style.top = `${50 - 50 * y}%`;
-      label.hidden = camera.cut !== null && dot(camera.cut, spot.position) > camera.cut[3];
-      label.classList.toggle("behind", dot(spot.view.axes[2], camera.axes[2]) < 0.1);
+      // On the near side, the marker of a spot that faces away would point at the wrong place.
+      const facesAway = this.model.solidTriangles > 0 && dot(spot.view.axes[2], camera.axes[2]) < 0.1;
+      const isCutOff = camera.cut !== null && dot(camera.cut, spot.position) > camera.cut[3];
+      label.hidden = facesAway || isCutOff || (spot.view.cut !== null && camera.cut === null);
     }
     document.querySelectorAll("#triad g").forEach((axis, i) => {
       const [x, y] = [camera.axes[0][i], -camera.axes[1][i]];
+      axis.style.opacity = Math.hypot(x, y) > 0.45 ? 1 : 0;
       axis.firstElementChild.setAttribute("d", `M0 0L${20 * x} ${20 * y}`);
       axis.lastElementChild.setAttribute("transform", `translate(${28 * x} ${28 * y})`);
     });
