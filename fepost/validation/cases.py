@@ -64,7 +64,7 @@ def read_cases(columns: Columns, curve: str | None = None, runout_cycles: float 
         for quantity, default in (("amplitude", 0.0), ("mean", 0.0), ("phase", 0.0), ("frequency", 1.0))
     )
     frequency[amplitude == 0] = 1.0
-    _require(columns, (frequency > 0).all(axis=1), "a frequency must be above 0. A constant stress is a mean")
+    _require(columns, frequency.min(axis=1) > 0, "a frequency must be above 0. A constant stress is a mean")
     curves = _curves(columns, curve)
     has_means = any(meaning.endswith("_mean") for meaning in columns.numbers)
     if "ratio" in columns:

@@ -40,9 +40,10 @@ def make_options(criteria: str | Iterable[str] | None, keys: dict[str, Any]) -> 
     if for_models := sorted(keys.keys() & {"screening", "life_unit", "axes"}):
         raise InputError(f"{for_models[0]} does not apply at a point. Leave it out.")
     words = [criteria] if isinstance(criteria, str) else criteria or []
-    names = [name for word in words for name in word.replace(",", " ").split()] or ["all"]
-    options = AnalysisSpec.checked(keys | {"criteria": names}, "options").options()
-    return replace(options, criteria=()) if names == ["all"] else options
+    spellings = {name.casefold(): name for name in ("all", *known_criteria())}
+    names = [spellings.get(name.casefold(), name) for name in " ".join(words).replace(",", " ").split()] or ["all"]
+    checked = AnalysisSpec.checked(keys | {"criteria": names}, "options").model_dump(include=set(keys))
+    return Options(criteria=() if names == ["all"] else tuple(dict.fromkeys(names)), **checked)
 
 
 def case_batches(cases: Cases, materials: Sequence[MaterialSpec], use_cycles: bool) -> list[Batch]:
