@@ -1,4 +1,4 @@
-"""Time and memory of surface extraction and hot spots: `python -m tests.benchmarks.mesh_geometry [nodes ...]`."""
+"""Time and memory of the surface, hot spots and notch support: `python -m tests.benchmarks.mesh_geometry [nodes]`."""
 
 import sys
 import time
@@ -6,9 +6,12 @@ import tracemalloc
 
 import numpy as np
 
+from fepost.materials.spec import NotchSpec
 from fepost.model.elements import HEXAHEDRON
 from fepost.model.mesh import Mesh
+from fepost.model.sites import Sites
 from fepost.model.surface import surface_nodes, surface_normals
+from fepost.notch import apply_notch_support
 from fepost.results.hotspots import find_hotspots
 
 FIELDS = ("fatigue_index", "damage", "life", "safety_factor", "equivalent_stress")
@@ -42,6 +45,11 @@ def main(node_counts):
         for name, index in (("smooth field, 2 % noise", waves * (1 + 0.02 * noise)), ("pure noise", noise)):
             fields = {f"c_{field}": index for field in FIELDS}
             measure(f"10 spots, {name}", find_hotspots, mesh, fields, "c")
+        unit, sites = np.zeros((mesh.node_count, 6, 6), np.float32), Sites.one_per_node(mesh.node_count)
+        unit[:, :, 0] = waves[:, None]
+        for spec in (NotchSpec(method="point", distance=0.01), NotchSpec(method="gradient", support_length=0.01)):
+            notches = [(np.ones(mesh.node_count, bool), spec)]
+            measure(f"{spec.method} method, 6 channels", apply_notch_support, mesh, sites, unit, [], notches)
 
 
 if __name__ == "__main__":

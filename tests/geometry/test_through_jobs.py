@@ -84,7 +84,7 @@ def test_the_duty_cycle_sample_shares_its_damage_among_its_loads():
     peaks = np.argsort(np.abs(shaft.stress("bending")[:, 0]))[-200::10]
     keys["model"] = fepost.Model.from_arrays({case.name: shaft.stress(case.name)[peaks] for case in shaft.cases})
     keys["load"][0]["file"] = str(folder / keys["load"][0]["file"])
-    del keys["hotspots"]
+    keys["hotspots"] = {"count": 1}
     worst = fepost.run(fepost.Job(**keys)).hotspots[0]
     assert 100 < worst.life < 1e5
     assert sum(worst.load_shares.values()) == pytest.approx(1)
