@@ -8,6 +8,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 from fepost.criteria.strengths import Strengths
@@ -54,11 +55,11 @@ class Criterion:
     known_quantities: ClassVar[tuple[str, ...]] = POINT_QUANTITIES
     is_critical_plane: ClassVar[bool] = False
 
-    @property
+    @cached_property
     def quantities(self) -> tuple[str, ...]:
         return tuple(name for name in inspect.signature(self.formula).parameters if name in self.known_quantities)
 
-    @property
+    @cached_property
     def parameters(self) -> tuple[str, ...]:
         return tuple(name for name in inspect.signature(self.formula).parameters if name not in self.known_quantities)
 

@@ -1,0 +1,46 @@
+"""`fepost criteria`: the methods to choose from."""
+
+import json
+import textwrap
+from typing import Annotated
+
+import typer
+
+from fepost.cli.console import printable
+
+
+def command(as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
+    """List the fatigue criteria, with what each needs, its valid range and its source."""
+    from fepost.criteria.registry import criteria
+    from fepost.engine.many_cycles import counts_non_proportional
+
+    rows = [
+        {
+            "name": criterion.name,
+            "critical_plane": criterion.is_critical_plane,
+            "needs": list(criterion.needs),
+            "valid_range": criterion.valid_range,
+            "counts_non_proportional": counts_non_proportional(criterion),
+            "depends_on_axes": criterion.depends_on_axes,
+            "source": criterion.source,
+        }
+        for criterion in criteria().values()
+    ]
+    if as_json:
+        print(json.dumps(rows, indent=2))
+        return
+    for row, criterion in zip(rows, criteria().values(), strict=True):
+        traits = ["critical plane"] * criterion.is_critical_plane + ["depends on the axes"] * criterion.depends_on_axes
+        needs = ", ".join(criterion.needs).replace("torsion_repeated", "torsion_repeated (or its estimate)")
+        counting = "any history" if row["counts_non_proportional"] else "proportional histories"
+        print(printable(criterion.name + (f" ({', '.join(traits)})" if traits else "")))
+        facts = {"needs": needs, "range": criterion.valid_range, "rainflow": counting, "source": criterion.source}
+        for label, text in facts.items():
+            print(
+                printable(
+                    textwrap.fill(
+                        text or "not stated", 100, initial_indent=f"  {label:<10}", subsequent_indent=" " * 12
+                    )
+                )
+            )
+    print("\ns, t: fully reversed axial and torsion amplitudes. s0, t0: repeated strengths, as maximum stress.")
