@@ -77,8 +77,8 @@ def write_text(path: Path, text: str) -> None:
 def _move_in(new: Path, folder: Path, old: Path) -> None:
     names = sorted(path.name for path in new.iterdir())
     for name in names:
-        if (folder / name).is_dir():
-            raise InputError(f"{folder / name} is a folder, so no file can take that name. Choose another.")
+        if (folder / name).exists() and not (folder / name).is_file():
+            raise InputError(f"{folder / name} is a folder or a device, so no file can take that name. Choose another.")
         with writing_to(folder / name), (new / name).open("r+b") as file:
             os.fsync(file.fileno())  # a network disk may report that it is full only now
     if len(names) == 1:

@@ -13,6 +13,7 @@ import typer
 
 from fepost.cli import commands
 from fepost.cli.console import tell, tolerate_any_character, warn
+from fepost.cli.interrupts import dependable_interrupts
 from fepost.errors import InputError
 from fepost.version import __version__
 
@@ -85,7 +86,8 @@ def execute(arguments: Sequence[str]) -> int:
 
         warnings.showwarning = show_once
         try:
-            build_app()(_plugins_first(arguments) or ["--help"], prog_name="fepost")
+            with dependable_interrupts():
+                build_app()(_plugins_first(arguments) or ["--help"], prog_name="fepost")
         except SystemExit as stop:
             return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
         except KeyboardInterrupt:

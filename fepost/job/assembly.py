@@ -6,11 +6,12 @@ import numpy as np
 
 from fepost.arrays import Array, Ints
 from fepost.engine.explain import load_shares
+from fepost.engine.remarks import Remarks
 from fepost.job.node_fields import NodeFields
 from fepost.job.plausibility import status_warnings, stress_warnings
 from fepost.job.preparation import Prepared
-from fepost.job.remarks import Remarks, nodes
 from fepost.job.schema import Job
+from fepost.job.wording import nodes
 from fepost.results.hotspots import HotSpot, find_hotspots
 from fepost.results.result import LifeUnit, Result
 from fepost.results.sites import EvaluatedSites
@@ -108,8 +109,8 @@ def _remark_on_fields(job: Job, prepared: Prepared, gathered: NodeFields, remark
         remarks.warnings.append("Every evaluated node is in an excluded set, so there is no hot spot and no verdict.")
     if left_out := int((~selection.selected).sum()):
         choice = job.model.nodes
-        which = "the surface" if choice == "surface" else ", ".join(choice)
-        remarks.assumptions.append(f"Only {which} is evaluated, which leaves out {nodes(left_out)}.")
+        which = "the surface" if choice == "surface" else f"the nodes of {', '.join(choice)}"
+        remarks.assumptions.append(f"The run evaluates only {which}, and leaves out {nodes(left_out)}.")
     if job.hotspots.exclude:
         remarks.assumptions.append(
             f"The hot spots and the verdict leave out {', '.join(job.hotspots.exclude)}: "

@@ -7,11 +7,11 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from fepost.arrays import Floats
+from fepost.engine.remarks import Remarks
 from fepost.errors import InputError
 from fepost.job.channels import Source, channel_sources, transient_load
 from fepost.job.inputs import Inputs
 from fepost.job.load_schema import TABLE_KEYS, LoadSpec, WaveSpec
-from fepost.job.remarks import Remarks
 from fepost.job.schema import Job
 from fepost.loads.blocks import read_blocks
 from fepost.loads.history import read_history, trim
@@ -156,7 +156,7 @@ def _check_channels_are_loaded(job: Job, loads: list[Load], channel_count: int, 
         if not np.isfinite([low, high]).all():
             raise InputError(f"Load '{load.name}' is too large to compute with. Check its scale and each `unit_load`.")
         if (low == high).all():
-            remarks.warnings.append(f"Nothing varies in load '{load.name}', so it holds no cycle.")
+            remarks.warnings.append(f"Nothing varies in load '{load.name}'. Check its amplitudes or its columns.")
     for index, name in enumerate(channel.name for channel in job.channel):
         unstated = [
             (spec, load)

@@ -55,6 +55,10 @@ class Inputs:
         if model is not self._model:
             self._models = {key: other for key, other in self._models.items() if other is not model}
 
+    @property
+    def paths(self) -> list[Path]:
+        return [path for path, _ in self._files.values()]
+
     def checksums(self) -> dict[str, str]:
         """Taken after reading, so a file that a solver was still writing is caught."""
         checksums = {}

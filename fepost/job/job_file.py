@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,12 @@ from fepost.tables.decoding import read_text
 _LARGEST = 64 << 20
 _PATH_IN_QUOTES = re.compile(r'(\b(?:file|mesh|blocks)\s*=\s*)"([^"\n]*\\[^"\n]*)"')
 _HINTS = (
+    (r"^```", "Remove the lines of backticks."),
     (r"[“”„‘’]", 'Replace the curly quotes with straight ones (").'),
     (r"−|=\s*–", "Replace the dash with a plain minus sign."),
     (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point and without a thousands separator."),
     (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "A number needs a digit on each side of its point, as in 0.5 or 2.0."),
-    (r'"[^"]*\\', "Put text with backslashes in single quotes."),
+    (r'"[^"]*\\', "Put text with backslashes in single quotes, and save the file as UTF-8."),
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
     (r"=\s*\[?\s*(?!true|false|inf|nan)[^\W\d]", "Put text in quotes."),
     (r"=\s*[-+]?[\d.]+\s+[^\W\d]", "Write the number without a unit."),
@@ -35,7 +37,7 @@ def read_keys(path: Path) -> dict[str, Any]:
     try:
         text = _PATH_IN_QUOTES.sub(_with_literal_backslashes, read_text(path))
         # Text pasted from a page or a mail brings no-break spaces with it.
-        return tomllib.loads(re.sub(r'("[^"\n]*"|\'[^\'\n]*\')|\xa0', lambda found: found[1] or " ", text))
+        keys = tomllib.loads(re.sub(r'("[^"\n]*"|\'[^\'\n]*\')|\xa0', lambda found: found[1] or " ", text))
     except (tomllib.TOMLDecodeError, InputError) as error:
         if path.is_file() and path.suffix.lower() not in (".toml", ".txt", ""):
             raise InputError(not_a_job) from None
@@ -44,6 +46,15 @@ def read_keys(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}.{_quote_line(text, str(error))}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{path} is not valid TOML: a value is too long or too deeply nested.") from None
+    if not repr(keys).isascii() and not _is_unicode(path.read_bytes()):
+        warnings.warn(
+            f"{path} is not UTF-8, so its code page is a guess. If names look wrong, save it as UTF-8.", stacklevel=1
+        )
+    return keys
+
+
+def _is_unicode(data: bytes) -> bool:
+    return b"\0" in data or data.decode("utf-8", "ignore").encode() == data
 
 
 def locate(name: str, folder: Path) -> Path:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from fepost.arrays import Bools, Ints
+from fepost.engine.remarks import Remarks
 from fepost.errors import InputError
-from fepost.job.remarks import Remarks, nodes
+from fepost.job.wording import nodes
 from fepost.model.elements import dimensions
 from fepost.model.mesh import Mesh
 from fepost.model.model import Model
@@ -28,9 +29,8 @@ def match_sites(model: Model, other: Model, needed: Bools, remarks: Remarks) -> 
             if len(missing)
             else f"it has {nodes(len(extra))} more, such as node {other.node_ids[extra[0]]}"
         )
-        raise InputError(
-            f"{mismatch}: {fault} ({other.mesh.node_count} nodes against {model.mesh.node_count}). {_MEND}"
-        )
+        mend = _MEND if other.mesh.element_count else "If it lists only some of the nodes, set the channel's `mesh`."
+        raise InputError(f"{mismatch}: {fault} ({other.mesh.node_count} nodes against {model.mesh.node_count}). {mend}")
     _check_positions(model.mesh, other.mesh, np.where(in_body, match, -1), mismatch)
     return _match_within_nodes(model, other, np.where(in_body, match, -1), remarks)
 

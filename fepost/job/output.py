@@ -23,6 +23,7 @@ from fepost.results.vtu import write_vtu
 UNFINISHED = ".unfinished"
 JOURNAL = "chunks"
 _LOCK = "lock"
+_VTU, _HOTSPOTS, _REPORT, _SUMMARY = "result.vtu", "hotspots.csv", "report.html", "summary.json"
 
 
 @contextmanager
@@ -54,15 +55,23 @@ def holding(out: Path) -> Iterator[Path]:
                 folder.rmdir()
 
 
+def refuse_to_replace(inputs: list[Path], out: Path) -> None:
+    for target in (out / name for name in (FILE_NAME, _VTU, _HOTSPOTS, _REPORT, _SUMMARY)):
+        if target.exists() and any(map(target.samefile, inputs)):
+            raise InputError(
+                f"{target} is an input of this job, and the results would replace it. Choose another folder."
+            )
+
+
 def write_results(result: Result, out: Path, scratch: Path) -> Result:
     started = time.perf_counter()
     with atomic_folder(out, scratch) as folder:
         write_h5(result, folder / FILE_NAME)
-        write_vtu(folder / "result.vtu", result.mesh, result.fields, result.main_field)
-        write_hotspots(result, folder / "hotspots.csv")
-        _write_report(result, folder / "report.html")
+        write_vtu(folder / _VTU, result.mesh, result.fields, result.main_field)
+        write_hotspots(result, folder / _HOTSPOTS)
+        _write_report(result, folder / _REPORT)
         result.seconds["write"] = time.perf_counter() - started
-        write_text(folder / "summary.json", summary_json(result))
+        write_text(folder / _SUMMARY, summary_json(result))
     return replace(result, path=out / FILE_NAME)
 
 

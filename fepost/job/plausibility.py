@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from fepost.arrays import Array, Floats, Ints
-from fepost.job.remarks import nodes
+from fepost.job.wording import nodes
 from fepost.materials.material import Material
 from fepost.status import Status
 from fepost.units import MPA_PER_UNIT
@@ -41,10 +41,11 @@ def stress_warnings(material: Material, peak: Floats, node_ids: Ints, units: Seq
         yield f"The stress reaches only {at}, far below {known}. {_unit_advice(highest / strength, units)}"
     limit = material.yield_strength or material.tensile_strength
     if limit and highest > limit:
+        whose = "" if material.name == Material.name else f" for {material.name}"
         which = "yield strength" if material.yield_strength else "tensile strength, and so above yield,"
         yield (
             f"The stress is above the {which} at {nodes(len(np.unique(node_ids[peak > limit])))}: up to {at}, against "
-            f"{limit:g} MPa for {material.name}. The elastic assumption fails there, and with it the life."
+            f"{limit:g} MPa{whose}. The elastic assumption fails there, and with it the life."
         )
 
 
@@ -73,11 +74,11 @@ def _unit_advice(level: float, units: Sequence[str]) -> str:
     """`level` is the peak over the tensile strength. In a part worth analysing it is about 0.5."""
     if len(set(units)) == 1 and level > 0:
         levels = {unit: level * factor / MPA_PER_UNIT[units[0]] for unit, factor in MPA_PER_UNIT.items()}
-        likely = [unit for unit in levels if 0.005 < levels[unit] < _FAR_ABOVE and unit != units[0]]
-        likely.sort(key=lambda unit: abs(np.log(levels[unit] / 0.5)) - 2 * (unit in ("Pa", "MPa")))
+        likely = [unit for unit in levels if 1e-4 < levels[unit] < _FAR_ABOVE and unit != units[0]]
+        likely.sort(key=lambda unit: abs(np.log(levels[unit] / 0.5)) - 4 * (unit in ("Pa", "MPa")))  # the usual two
         if likely:
             return (
-                f'Is the FE result in {" or ".join(likely)}, not {units[0]}? Then set stress_unit = "{likely[0]}" '
+                f'Is the FE result in {" or ".join(likely[:3])}, not {units[0]}? Then set stress_unit = "{likely[0]}" '
                 "under [model]. If not, check the loads and each channel's unit_load."
             )
     return "Check stress_unit, the loads and each channel's unit_load."

@@ -1,17 +1,19 @@
 """From a job to its work: everything that is read and checked before the first site is evaluated."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import numpy as np
 
 from fepost.arrays import Floats, Ints
+from fepost.criteria.registry import criteria
 from fepost.engine.evaluator import Evaluator
+from fepost.engine.options import Options
+from fepost.engine.remarks import Remarks
 from fepost.errors import InputError
 from fepost.job.duty_cycle import build_duty_cycle, extremes
 from fepost.job.inputs import Inputs
-from fepost.job.remarks import Remarks
-from fepost.job.schema import Job
+from fepost.job.schema import AnalysisSpec, Job
 from fepost.job.selection import Selection, refuse_uncovered, select
 from fepost.job.surface_layer import SurfaceLayer, needs_whole_model, with_surface_layer
 from fepost.job.unit_stresses import read_unit_stresses
@@ -36,6 +38,7 @@ class Prepared:
     support: Floats | None
     channels: list[Channel]
     checksums: dict[str, str]
+    files: list[Path]
 
 
 def prepare(job: Job, scratch: Path | None, remarks: Remarks) -> Prepared:
@@ -81,7 +84,15 @@ def prepare(job: Job, scratch: Path | None, remarks: Remarks) -> Prepared:
         support=layer.support,
         channels=unit.channels,
         checksums=inputs.checksums(),
+        files=inputs.paths,
     )
+
+
+def _options(analysis: AnalysisSpec) -> Options:
+    keys = analysis.model_dump(include={option.name for option in fields(Options)})
+    spellings = {name.casefold(): name for name in criteria()}
+    keys["criteria"] = tuple(dict.fromkeys(spellings.get(name.casefold(), name) for name in analysis.criteria))
+    return Options(**keys)
 
 
 def _set_up(job: Job, loads: list[Load], inputs: Inputs, remarks: Remarks) -> tuple[Setup, list[Evaluator]]:
@@ -89,7 +100,7 @@ def _set_up(job: Job, loads: list[Load], inputs: Inputs, remarks: Remarks) -> tu
     labels = [
         f"Material {n}" + (f" ('{spec.name}')" if spec.name else "") + ": " for n, spec in enumerate(job.material, 1)
     ]
-    setup, evaluators = Setup(loads, [], job.analysis.options()), []
+    setup, evaluators = Setup(loads, [], _options(job.analysis)), []
     for index, spec in enumerate(job.material):
         try:
             if spec.file:

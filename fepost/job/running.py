@@ -8,15 +8,15 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
 
+from fepost.engine.remarks import Remarks
 from fepost.errors import InputError
 from fepost.job.assembly import assemble
 from fepost.job.cluster import connected, on_cluster
 from fepost.job.journal import Journal
 from fepost.job.node_fields import NodeFields
-from fepost.job.output import JOURNAL, holding, write_results
+from fepost.job.output import JOURNAL, holding, refuse_to_replace, write_results
 from fepost.job.preparation import Prepared, prepare
 from fepost.job.progress import Progress
-from fepost.job.remarks import Remarks
 from fepost.job.schema import Job
 from fepost.job.threads import on_threads, usable_cores
 from fepost.results.result import Result
@@ -51,6 +51,8 @@ def run(
         scratch = None if folder is None else stack.enter_context(holding(folder))
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         prepared = prepare(job, scratch, remarks)
+        if folder is not None:
+            refuse_to_replace(prepared.files, folder)
         read = time.perf_counter()
         shown = Progress(progress)
         _compile(prepared, shown)

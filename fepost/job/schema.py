@@ -1,7 +1,6 @@
 """A job: the tables of a job file, which are also the arguments of `Job` in Python."""
 
 import os
-from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -15,8 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from fepost.criteria.registry import criteria
-from fepost.engine.options import MeanStress, Options, ShearAmplitude
+from fepost.engine.options import MeanStress, ShearAmplitude
 from fepost.errors import InputError
 from fepost.job.axes import AxesSpec
 from fepost.job.faults import describe_faults
@@ -111,12 +109,6 @@ class AnalysisSpec(Block):
     screening: Annotated[Positive, Field(lt=1)] | None = None
     life_unit: LifeUnitSpec | None = None
     axes: AxesSpec | None = None
-
-    def options(self) -> Options:
-        keys = self.model_dump(include={option.name for option in fields(Options)})
-        spellings = {name.casefold(): name for name in criteria()}
-        keys["criteria"] = tuple(dict.fromkeys(spellings.get(name.casefold(), name) for name in self.criteria))
-        return Options(**keys)
 
 
 class HotspotsSpec(Block):

@@ -6,9 +6,10 @@ from itertools import permutations
 import numpy as np
 
 from fepost.arrays import Bools, Ints
+from fepost.engine.remarks import Remarks
 from fepost.errors import InputError
-from fepost.job.remarks import Remarks, nodes
 from fepost.job.schema import Job
+from fepost.job.wording import nodes
 from fepost.model.model import Model
 from fepost.model.surface import surface_nodes
 

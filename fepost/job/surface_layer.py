@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.arrays import Floats
-from fepost.job.remarks import Remarks
+from fepost.engine.remarks import Remarks
 from fepost.job.selection import Selection
 from fepost.job.work import Setup
 from fepost.materials.spec import MaterialSpec

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
+from fepost.engine.remarks import Remarks
 from fepost.errors import InputError
 from fepost.files import writing_to
 from fepost.job.channels import Source
 from fepost.job.inputs import Inputs
 from fepost.job.matching import match_sites
-from fepost.job.remarks import Remarks, nodes
+from fepost.job.wording import nodes
 from fepost.model.tensors import von_mises
 from fepost.results.result import Channel
 from fepost.units import MPA_PER_UNIT

@@ -19,7 +19,9 @@ distributed = pytest.importorskip("distributed")
 @pytest.fixture
 def scheduler():
     keys = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
-    with distributed.LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **keys) as cluster:
+    with distributed.LocalCluster(
+        n_workers=0, processes=False, threads_per_worker=1, scheduler_kwargs={"dashboard": False}, **keys
+    ) as cluster:
         yield cluster
 
 
@@ -68,10 +70,9 @@ def test_a_plugin_runs_on_workers_without_its_file_while_one_is_killed(scheduler
     assert again["Tresca_equivalent_stress"] == pytest.approx(1.5 * local["Tresca_equivalent_stress"], rel=2e-3)
 
 
-def test_a_run_that_loses_its_scheduler_resumes_on_threads(
-    scheduler, workers, tmp_path, monkeypatch, capsys, quick_report
-):
+def test_a_run_that_loses_its_scheduler_resumes_on_threads(scheduler, tmp_path, monkeypatch, capsys, quick_report):
     job = jobs.write_large_job(tmp_path)
+    scheduler.scale(1)
     monkeypatch.setattr("fepost.job.cluster.CONNECT_SECONDS", 2)
     with monkeypatch.context() as patch:
         after_chunks(patch, 2, lambda: scheduler.sync(scheduler.scheduler.close))

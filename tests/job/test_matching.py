@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fepost
+from fepost.engine.remarks import Remarks
 from fepost.job.matching import match_sites
-from fepost.job.remarks import Remarks
 from tests.job import jobs
 from tests.job.test_nodes import shell_model
 

@@ -117,7 +117,9 @@ def test_a_fatigue_limit_gives_an_index_and_no_life():
     assert (result.hotspots[0].node, result.main_field) == (20, "crossland_fatigue_index")
 
 
-@pytest.mark.parametrize(("size", "given", "meant"), [(1e6, "MPa", "Pa"), (145.0, "MPa", "psi"), (1.0, "Pa", "MPa")])
+@pytest.mark.parametrize(
+    ("size", "given", "meant"), [(1e6, "MPa", "Pa"), (1e5, "MPa", "Pa"), (145.0, "MPa", "psi"), (1.0, "Pa", "MPa")]
+)
 def test_a_wrong_unit_is_named(size, given, meant):
     job = jobs.job(model={"stress_unit": given}, channel={"name": "pull", "stress": jobs.tensors(STRESS * size)})
     with pytest.warns(UserWarning) as caught:

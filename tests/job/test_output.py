@@ -201,6 +201,15 @@ def test_two_runs_cannot_share_a_folder(earlier):
         jobs.run(job)
 
 
+def test_an_input_is_never_replaced_by_a_result(tmp_path):
+    job = jobs.write_job(tmp_path, jobs.JOB_TEXT.replace("bar.vtu", "result.vtu"))
+    (tmp_path / "bar.vtu").rename(tmp_path / "result.vtu")
+    before = jobs.contents(tmp_path)
+    with pytest.raises(fepost.InputError, match="is an input of this job"):
+        jobs.run(job, tmp_path)
+    assert jobs.contents(tmp_path) == before
+
+
 def test_an_output_folder_that_is_a_file(earlier):
     with pytest.raises(fepost.InputError, match="is a file"):
         jobs.run(earlier[0], earlier[0])

@@ -1,8 +1,10 @@
 """The program's frame: start-up, exit statuses and plugins."""
 
 import os
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -40,9 +42,8 @@ def test_every_public_name_exists():
 
 
 def test_a_console_that_lacks_a_character(tmp_path):
-    jobs.write_job(tmp_path / "hřídel")
-    process = jobs.program("run", tmp_path / "hřídel" / "jb.toml", env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert "jb.toml" in process.communicate()[1]
+    process = jobs.program("info", tmp_path / "hřídel.rst", env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert "del.rst does not exist" in process.communicate()[1]
     assert process.returncode == 2
 
 
@@ -97,3 +98,26 @@ def test_installed_plugins_are_found_by_their_entry_points(tresca_job, tmp_path,
     finally:
         extensions.installed.cache_clear()
     assert "'bad' of mine 0.3 is broken" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(signal.getsignal(signal.SIGINT) is not signal.default_int_handler, reason="Ctrl-C is off here")
+@pytest.mark.parametrize("place", ["__del__", "handler"])
+def test_an_interrupt_that_a_library_swallows_or_disguises(monkeypatch, capsys, place):
+    class Swallows:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    def run(*_, **__):
+        if place == "__del__":
+            Swallows()
+            for _ in range(3000):
+                time.sleep(0.01)
+            pytest.fail("the interrupt was lost")
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            raise ImportError("half imported") from None
+
+    monkeypatch.setattr("fepost.job.running.run", run)
+    assert execute(["run", "job.toml"]) == 130
+    assert "Error" not in capsys.readouterr().err
