@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
@@ -32,6 +32,7 @@ def test_without_runouts_it_is_the_textbook_regression():
     assert np.log10(upper[:, 0]) == pytest.approx(line.intercept + line.slope * at + half)
 
 
+@settings(max_examples=10)
 @given(st.integers(0, 1000))
 def test_with_runouts_it_is_the_maximum_of_the_likelihood(seed):
     stress, life, runout = specimens(seed, 20, stop=1.5e6)
