@@ -1,8 +1,6 @@
 """Checks on the plain arrays behind `Model.from_arrays`."""
 
 from collections.abc import Mapping
-from functools import partial
-from operator import getitem
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +25,7 @@ def model_parts(
     blocks = [(cell_type, _cell_block(cell_type, nodes, count)) for cell_type, nodes in cells.items()]
     mesh = Mesh.from_blocks(_points(points, count), _node_ids(node_ids, count), blocks)
     node_sets = {name: _node_set(name, nodes, count) for name, nodes in sets.items()}
-    return mesh, list(cases), NodalStress(mesh, partial(getitem, list(cases.values()))), node_sets
+    return mesh, list(cases), NodalStress(mesh, list(cases.values()).__getitem__), node_sets
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:

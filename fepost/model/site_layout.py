@@ -83,8 +83,8 @@ def _normals(mesh: Mesh, shells: Bools) -> Floats:
     flat = np.flatnonzero(shells & (corners >= 3))
     first = mesh.offsets[flat]
     a, b, c, d = (mesh.points[mesh.connectivity[first + step]] for step in (0, 1, 2, corners[flat] - 1))
-    crossed = np.cross(c - a, d - b)
     normals = np.full((mesh.element_count, 3), np.nan)
-    with np.errstate(invalid="ignore", divide="ignore"):
+    with np.errstate(all="ignore"):
+        crossed = np.cross(c - a, d - b)
         normals[flat] = crossed / np.linalg.norm(crossed, axis=1, keepdims=True)
     return normals

@@ -23,7 +23,7 @@ _TEXT_MARKS = {
     "xdmf": r"<Xdmf",
     "abaqus_rpt": r"^[ \t]*(Field Output [Rr]eport|ODB Name\s*,)",
     "ansys_listing": r"^[ \t]*PRINT \S+\s.*SOLUTION PER|\*\*\* POST1 .*LISTING|^ +NODE +SX +SY +SZ +SXY +SYZ +SXZ\s*$",
-    "ansys_export": r"(?i)^[ \t\"]*(Node Number|Knotennummer)\b"
+    "ansys_export": r"(?i)^(?=.*(Node Number|Knotennummer))"
     r".*(X Location|(Normal|Shear|Mises\)|Principal) Stress \(|spannung \()"
     r"|^Node Number\tS[XYZ]+ \([^\t\n]*$",
 }

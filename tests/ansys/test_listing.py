@@ -36,6 +36,11 @@ def test_pages_banners_and_touching_numbers(listed, encoding, line_end):
     assert (model.cases[0].name, model.cases[0].time, model.notes) == ("step 1 substep 1", 1.0, [])
 
 
+def test_a_listing_pasted_from_a_mail(listed):
+    text = page(remark="SHELL NODAL RESULTS ARE AT TOP/BOTTOM") + COLUMNS + rows([4, 4], STRESS[:2]) + FOOTER
+    assert listed(text.replace(" ", "\xa0")).stress(1, "bottom")[0] == pytest.approx(STRESS[1])
+
+
 def test_fortran_numbers(listed):
     model = listed(COLUMNS + "       7-0.43128E-001-0.95561     -10237.     0.12000-100 0.5D+02 -100\n")
     assert model.stress(1)[0].tolist() == [-0.043128, -0.95561, -10237, 0.12e-100, 50, -100]

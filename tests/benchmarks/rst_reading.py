@@ -1,10 +1,10 @@
 """Reads one large .rst with fepost and with ansys-mapdl-reader, side by side.
 
-    python -m tests.benchmarks.rst_reading --peer PYTHON [--edge 60] [--file model.rst]
+    python -m tests.benchmarks.rst_reading --peer PYTHON [--shells] [--file model.rst]
 
 PYTHON is an interpreter that has ansys-mapdl-reader. Each reader runs in a process of its own, on one thread, in
 turns. The clock is processor time and covers opening the file, the mesh and the first set's nodal stresses;
-imports are left out.
+a tiny file is read first, so that no import is timed.
 """
 
 import argparse
@@ -20,23 +20,16 @@ from fepost.model.elements import HEXAHEDRON20, SHAPES
 from tests.ansys.rst_writer import Element, write_rst
 
 READERS = {
-    "fepost": (
-        "import fepost.readers.ansys.rst; from fepost.readers.registry import read",
-        "model = read(path); numbers, stress = model.node_ids, model.stress(1, 'bottom')",
-    ),
-    "ansys-mapdl-reader": (
-        "import ansys.mapdl.reader.rst; from ansys.mapdl.reader import read_binary",
-        "numbers, stress = read_binary(path).nodal_stress(0)",
-    ),
+    "fepost": "import fepost; model = fepost.read(path); numbers, stress = model.node_ids, model.stress(1, 'bottom')",
+    "ansys-mapdl-reader": "from ansys.mapdl import reader; numbers, stress = reader.read_binary(path).nodal_stress(0)",
 }
 SCRIPT = """
 import sys, time, numpy
-{}
-path = sys.argv[1]
-start = time.process_time()
-{}
+for path in sys.argv[1:3]:
+    start = time.process_time()
+    {}
 print(time.process_time() - start)
-numpy.save(sys.argv[2], stress[numpy.argsort(numbers)])
+numpy.save(sys.argv[3], stress[numpy.argsort(numbers)])
 """
 
 
@@ -53,16 +46,36 @@ def write_cube(path, edge):
     return write_rst(path, dict(enumerate(points.tolist(), 1)), elements, packing="sparse")
 
 
+def write_plate(path, edge):
+    """A plate of 4-node shells, each with random stresses in random axes of its own."""
+    random, size = np.random.default_rng(1), edge + 1
+    nodes = {i * size + j + 1: (i, j, 0.0) for i in range(size) for j in range(size)}
+    elements = [
+        Element(
+            number,
+            181,
+            [first, first + size, first + size + 1, first + 1],
+            [random.normal(0, 100, (2, 4, 6))],
+            angles=[*random.uniform(-90, 90, 3)] * 4 + [0],
+        )
+        for number, first in enumerate((i * size + j + 1 for i in range(edge) for j in range(edge)), 1)
+    ]
+    return write_rst(path, nodes, elements, packing="sparse")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--peer", default=sys.executable, help="a Python with ansys-mapdl-reader")
-    parser.add_argument("--edge", type=int, default=60, help="elements along an edge of the generated cube")
-    parser.add_argument("--file", type=Path, help="a result file to read in place of the cube")
+    parser.add_argument("--shells", action="store_true", help="a plate of shells in place of the cube of bricks")
+    parser.add_argument("--edge", type=int, help="elements along an edge: 62 for the cube, 400 for the plate")
+    parser.add_argument("--file", type=Path, help="a result file to read in place of either")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
+    write, edge = (write_plate, 400) if arguments.shells else (write_cube, 62)
     one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder:
-        path = arguments.file or write_cube(Path(folder, "cube.rst"), arguments.edge)
+        path = arguments.file or write(Path(folder, "model.rst"), arguments.edge or edge)
+        tiny = write(Path(folder, "tiny.rst"), 2)
         seconds = {name: [] for name in READERS}
         for _ in range(arguments.repeats):
             for name, python in zip(READERS, (sys.executable, arguments.peer), strict=True):
@@ -71,7 +84,8 @@ def main():
                     "-W",
                     "ignore",
                     "-c",
-                    SCRIPT.format(*READERS[name]),
+                    SCRIPT.format(READERS[name]),
+                    tiny,
                     path,
                     Path(folder, name + ".npy"),
                 ]

@@ -17,8 +17,10 @@ MESSAGES = {
     "nastran_op2/": "Nastran",
     "no_stress": "no stress",
     "shell181_layered": "layered",
-    "TenBarArea": "truss|no stress",
 }
+# The manifest took these from meshio 5.3.5, which hands the element-nodal values to the wrong elements.
+# The MED reader's own test checks the file against Hooke's law instead.
+WRONG_VALUES = {"med/cantilever_solid.rmed"}
 
 
 def entries(corpus):
@@ -66,7 +68,8 @@ def faults(path, entry):
     if entry["holds"].get("nodes", model.mesh.node_count) != model.mesh.node_count:
         yield f"{model.mesh.node_count} nodes"
     for expected in entry["expected"]:
-        if "integration_point" in expected:  # a model keeps none of those; the readers' own tests check them
+        # A model keeps no integration points; the readers' own tests check those.
+        if "integration_point" in expected or entry["path"] in WRONG_VALUES:
             assert np.isfinite(model.stress(expected["set"])).any()
             continue
         wanted = np.array(expected["stress"], float)

@@ -77,7 +77,7 @@ def parse_listing(path: Path) -> Listing:
     context, element, line_number = Context(), 0, 1
     has_columns = lacks_footer = False
     for block in text_blocks(path):
-        block, position = _ended(path, block.replace("\f", " ")), 0
+        block, position = _ended(path, block.replace("\f", " ").replace("\xa0", " ")), 0
         for match in _ROWS_OR_LINE.finditer(block):
             line_number += block.count("\n", position, match.start())
             position, line = match.start(), match[0].strip()
@@ -86,7 +86,7 @@ def parse_listing(path: Path) -> Listing:
                 run.texts.append(match[1])
                 run.lines.append(line_number)
                 run.elements.append(element)
-            elif heading := _HEADING.match(line):
+            elif heading := _HEADING.match(" ".join(line.upper().split())):
                 context, element = _after(heading, context, element)
                 has_columns |= bool(heading["columns"])
             elif "POST1 NODAL STRESS LISTING" in line or line.startswith("MAXIMUM"):
@@ -114,7 +114,7 @@ def _ended(path: Path, block: str) -> str:
 
 
 def _after(heading: re.Match[str], context: Context, element: int) -> tuple[Context, int]:
-    said = {name: " ".join(text.split()) for name, text in heading.groupdict().items() if text}
+    said = {name: text for name, text in heading.groupdict().items() if text}
     if "item" in said:
         return Context(context.listing + 1, _DEFAULT_COLUMNS if said["item"] == "S" else ""), 0
     element = int(said.pop("element", element))
