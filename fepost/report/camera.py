@@ -6,7 +6,7 @@ import numpy as np
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
 
-from fepost.arrays import Floats, Ints
+from fepost.arrays import Bools, Floats, Ints
 from fepost.report.skin import Skin, unit
 
 AXES = np.eye(3)
@@ -20,7 +20,7 @@ class Cut:
     origin: Floats
     normal: Floats
 
-    def removes(self, points: Floats) -> Floats:
+    def removes(self, points: Floats) -> Bools:
         return (points - self.origin) @ self.normal > 0
 
 
@@ -57,7 +57,7 @@ class Viewpoints:
         spread, principal = np.linalg.eigh(centred.T @ centred)
         self._thin_axis, self._long_axis = _snapped(principal[:, 0]), _snapped(principal[:, 2])
         self._is_flat = bool(spread[0] <= 1e-10 * spread[2])
-        self._directions = _sphere(200)
+        self.directions = _sphere(200)
         self._surface = skin.to_pyvista()
         self._locator = vtkStaticCellLocator()
         if len(skin.triangles):
@@ -89,10 +89,10 @@ class Viewpoints:
         if not len(around):
             return self.through(position, self._thin_axis) if may_cut else self.overall()
         normal, is_solid = self._normal(around), bool(self._skin.is_solid[around].all())
-        facing = self._directions @ normal if is_solid else np.abs(self._directions @ normal)
+        facing = self.directions @ normal if is_solid else np.abs(self.directions @ normal)
         clear = np.zeros(len(facing), bool)
         for candidate in np.flatnonzero(facing > LEAST_FACING):
-            clear[candidate] = self._free_path(position, self._directions[candidate]) is None
+            clear[candidate] = self._free_path(position, self.directions[candidate]) is None
         if clear.any():
             return self.towards(self._best_direction(facing, clear))
         if not may_cut:
@@ -124,6 +124,10 @@ class Viewpoints:
         obstacle, slope = self._free_path(position, eye), float(eye @ view.cut.normal)
         return obstacle is None or obstacle * slope > depth
 
+    def sightlines(self, position: Floats) -> list[bool]:
+        """From which of `directions` the position can be seen on the uncut model."""
+        return [self._free_path(position, direction) is None for direction in self.directions]
+
     def close_up(self, position: Floats, extent: float) -> Frame:
         """A frame that holds a hot spot of size `extent` and a few elements around it."""
         distances = np.linalg.norm(self._skin.points - position, axis=1)
@@ -131,13 +135,13 @@ class Viewpoints:
         wanted = max(0.8 * np.nan_to_num(extent), float(np.partition(distances, neighbour)[neighbour]))
         return Frame(position, min(wanted, self._skin.size / 6) or self._skin.size / 6)
 
-    def _best_direction(self, facing: Floats, clear: Floats) -> Floats:
+    def _best_direction(self, facing: Floats, clear: Bools) -> Floats:
         """Square on to the surface, broadside to the model, and well away from whatever hides the place."""
-        near = self._directions @ self._directions.T > 0.92
+        near = self.directions @ self.directions.T > 0.92
         room = (near & clear).sum(axis=1) / near.sum(axis=1)
-        along = np.abs(self._directions @ self._long_axis)
+        along = np.abs(self.directions @ self._long_axis)
         score = np.minimum(facing, 0.85) + 0.6 * room - 0.9 * np.abs(along - 0.35)
-        return self._directions[np.argmax(np.where(clear, score, -np.inf))]
+        return self.directions[np.argmax(np.where(clear, score, -np.inf))]
 
     def _tilted(self, direction: Floats, amount: float = 1.0) -> Floats:
         right, up, eye = self.towards(direction).axes

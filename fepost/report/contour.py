@@ -67,7 +67,7 @@ def contour_figure(result: Result, options: ContourOptions) -> Figure:
     points = result.mesh.points
     skin = skin_of(result.mesh)
     viewpoints = Viewpoints(skin)
-    view = requested_view(viewpoints, skin, target and points[target.index], options.camera, options.section)
+    view = requested_view(viewpoints, skin, points[target.index] if target else None, options.camera, options.section)
 
     shown = skin.points if view.cut is None else skin.points[~view.cut.removes(skin.points)]
     panels = []

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from fepost.arrays import Floats
+from fepost.arrays import Array, Floats
 from fepost.loads.load import Blocks, Harmonic, History, Load, Transient
 from fepost.materials.material import Material
 from fepost.materials.spec import MaterialSpec
@@ -84,6 +84,8 @@ def input_charts(result: Result) -> list[Chart]:
 def _draw_load(axes: Axes, load: Harmonic | Blocks | History, result: Result) -> None:
     """Each channel over its own peak, because a force and a moment share no axis."""
     labels = (time_label(load), "Load over its peak")
+    time: Array
+    values: Floats
     if isinstance(load, Harmonic):
         turns = _turns_per_cycle(load)
         time = np.linspace(0, 360, int(np.clip(90 * np.abs(turns).max(), 90, 20_000)) + 1)

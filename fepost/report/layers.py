@@ -140,7 +140,7 @@ def layer_of(result: Result, name: str, limits: tuple[float, float] | None = Non
     unit = lives.unit if quantity == "life" else "MPa" if quantity.endswith("_stress") else ""
 
     notes = [f"Design life {lives.text(result.design_life)}."] if criterion else []
-    if criterion and (outside := np.count_nonzero(status == Status.OUTSIDE_CRITERION_RANGE)):
+    if criterion and (outside := int(np.count_nonzero(status == Status.OUTSIDE_CRITERION_RANGE))):
         notes.append(f"{counted(outside, 'node')} outside the criterion's range.")
     if (np.isnan(values) & ~np.isin(status, NO_VALUES)).any() and quantity in ("life", "damage"):
         notes.append("Where there is no value, see the safety factor.")

@@ -44,7 +44,7 @@ def _load_charts(load: LoadDetail, clock: str, channels: Sequence[str]) -> list[
     )
     charts = [Chart("stress history", history, 2)]
     if load.shear_path is not None:
-        charts.append(Chart("shear on the critical plane", partial(_draw_shear_path, load=load)))
+        charts.append(Chart("shear path on the plane", partial(_draw_shear_path, load=load)))
     shares = partial(_draw_shares, channels, load.channel_shares, "% of the stress range")
     charts.append(Chart("each channel's share", shares))
     if load.cycles is not None and len(load.cycles.amplitude):
@@ -81,9 +81,10 @@ def _draw_planes(axes: Axes, why: Explanation) -> None:
     outline = Circle((0, 0), 1, fill=False, linewidth=0.8)
     axes.add_patch(outline)
     if known.sum() > 3:
-        filled = axes.tricontourf(*mapped(normals[known]), values[known], levels=9, cmap=SEVERITY)
+        across, up = mapped(normals[known])
+        filled = axes.tricontourf(across, up, values[known], levels=9, cmap=SEVERITY)
         filled.set_clip_path(outline)
-        _colour_bar(axes, filled, why.plane_label)
+        _colour_bar(axes, filled, (why.plane_label or "").replace("[", "(").replace("]", ")"))
     for letter, (x, y) in {"x": (1.1, 0), "y": (0, 1.11), "z": (0.08, 0.08)}.items():
         axes.text(x, y, letter, ha="center", va="center")
     axes.plot([1, 0, 0], [0, 1, 0], "k+", markersize=5, linestyle="none")
@@ -115,12 +116,13 @@ def _draw_shear_path(axes: Axes, load: LoadDetail) -> None:
 
 def _draw_matrix(axes: Axes, cycles: Cycles) -> None:
     top = float(cycles.amplitude.max()) or 1.0
-    middle, spread = (cycles.mean.max() + cycles.mean.min()) / 2, max(np.ptp(cycles.mean) / 2, top / 2)
+    middle = float(cycles.mean.max() + cycles.mean.min()) / 2
+    spread = max(float(np.ptp(cycles.mean)), top) / 2
     span = [(middle - 1.001 * spread, middle + 1.001 * spread), (0, 1.001 * top)]
     counts, means, amplitudes = np.histogram2d(cycles.mean, cycles.amplitude, (25, 20), span, weights=cycles.count)
     norm = LogNorm(min(counts[counts > 0].min(initial=1), 1), max(counts.max(), 10))
-    cells = axes.pcolormesh(means, amplitudes, np.ma.masked_equal(counts.T, 0), norm=norm, cmap="viridis_r")
-    axes.set(xlabel="Mean (MPa)", ylabel="Amplitude (MPa)")
+    cells = axes.pcolormesh(means, amplitudes, np.ma.masked_equal(counts.T, 0), norm=norm, cmap="viridis")
+    axes.set(xlabel="Mean (MPa)", ylabel="Counted amplitude (MPa)")
     bar = _colour_bar(axes, cells, "Cycles per repeat")
     bar.yaxis.set_major_formatter(FuncFormatter(lambda count, _: number(count)))
     bar.yaxis.set_minor_formatter(NullFormatter())

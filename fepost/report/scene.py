@@ -5,11 +5,11 @@ import pyvista
 from matplotlib.colors import to_rgba_array
 from vtkmodules.vtkFiltersGeneral import vtkTableBasedClipDataSet
 
-from fepost.arrays import Floats, Ints
+from fepost.arrays import Array, Floats
 from fepost.model.mesh import Mesh
 from fepost.report.camera import Cut, Frame, View
 from fepost.report.layers import Layer
-from fepost.report.skin import CREASE_ANGLE, Skin
+from fepost.report.skin import CREASE_ANGLE, Skin, polydata
 
 # One scalar carries both: a level from 0 to 1, or minus the number of a swatch times SWATCH_WIDTH.
 LEVEL_STEPS = 3780
@@ -101,7 +101,7 @@ def _painted(surface: pyvista.PolyData, codes: Floats) -> pyvista.PolyData:
 
     Interpolating from a node without a value would paint values that nobody calculated.
     """
-    triangles: Ints = surface.regular_faces
+    triangles: Array = surface.regular_faces
     kinds = np.minimum(codes, 0)[triangles]
     is_mixed = (kinds != kinds[:, :1]).any(axis=1)
     mixed, kinds = triangles[is_mixed], kinds[is_mixed]
@@ -114,11 +114,11 @@ def _painted(surface: pyvista.PolyData, codes: Floats) -> pyvista.PolyData:
     other = np.where(kinds[:, second] == own_kind, codes[mixed[:, second]], np.nan)
     halfway = (np.fmin(one, other) + np.fmax(one, other)) / 2
 
-    def extended(values: Floats) -> Floats:
+    def extended(values: Array) -> Array:
         return np.vstack([values, (values[mixed[:, first]] + values[mixed[:, second]]).reshape(-1, 3) / 2])
 
     pieces = surface.n_points + np.arange(12 * len(mixed)).reshape(-1, 3)
-    painted = pyvista.PolyData.from_regular_faces(extended(surface.points), np.vstack([triangles[~is_mixed], pieces]))
+    painted = polydata(extended(surface.points), np.vstack([triangles[~is_mixed], pieces]))
     painted.point_data["code"] = np.concatenate([codes, np.where(np.isnan(halfway), own_code, halfway).ravel()])
     if "Normals" in surface.point_data:
         painted.point_data.active_normals = extended(surface.point_data["Normals"])
@@ -132,7 +132,7 @@ def _cap(mesh: Mesh, layer: Layer, cut: Cut) -> pyvista.PolyData:
     grid.point_data["level"] = np.where(layer.swatch == 0, layer.level, 0)
     for swatch in {0, *present}:
         grid.point_data[f"share {swatch}"] = (layer.swatch == swatch).astype(np.float32)
-    face = grid.slice(normal=cut.normal, origin=cut.origin)
+    face = pyvista.PolyData(grid.slice(normal=tuple(cut.normal), origin=tuple(cut.origin)))
     if not face.GetNumberOfPolys():
         return pyvista.PolyData()
     face = face.triangulate(pass_verts=False, pass_lines=False)
@@ -147,6 +147,6 @@ def _clipped(shape: pyvista.PolyData, cut: Cut | None) -> pyvista.DataSet:
     # This clipper does not merge coincident points, which differ in normal and colour on purpose.
     clipper = vtkTableBasedClipDataSet()
     clipper.SetInputData(shape)
-    clipper.SetClipFunction(pyvista.generate_plane(-cut.normal, cut.origin))
+    clipper.SetClipFunction(pyvista.generate_plane(tuple(-cut.normal), tuple(cut.origin)))
     clipper.Update()
     return pyvista.UnstructuredGrid(clipper.GetOutput())

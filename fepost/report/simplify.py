@@ -15,7 +15,8 @@ def simplify(skin: Skin, keep_near: Floats, overshoot: Callable[[Skin], float]) 
     value. Points around the positions `keep_near` are not merged.
     """
     excess = overshoot(skin)
-    coarse, groups = skin, np.arange(len(skin.points))
+    coarse = skin
+    groups: Ints = np.arange(len(skin.points))
     if excess <= 1:
         return coarse, groups
     target = len(skin.points) / excess

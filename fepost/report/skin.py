@@ -7,7 +7,7 @@ import numpy as np
 import pyvista
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
-from fepost.arrays import Bools, Floats, Ints
+from fepost.arrays import Array, Bools, Floats, Ints
 from fepost.model.elements import dimensions
 from fepost.model.mesh import Mesh
 
@@ -52,9 +52,11 @@ class Skin:
         return ends[order[starts[drawn]]]
 
     def to_pyvista(self) -> pyvista.PolyData:
-        if not len(self.triangles):
-            return pyvista.PolyData()
-        return pyvista.PolyData.from_regular_faces(self.points, self.triangles)
+        return polydata(self.points, self.triangles)
+
+
+def polydata(points: Array, triangles: Array) -> pyvista.PolyData:
+    return pyvista.PolyData.from_regular_faces(points, triangles) if len(triangles) else pyvista.PolyData()
 
 
 def skin_of(mesh: Mesh) -> Skin:

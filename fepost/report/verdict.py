@@ -85,7 +85,7 @@ def _finding(result: Result, criterion: str) -> Finding:
     remarks = [
         sentence.format(f"{count:,}", f"{len(status):,}")
         for sentence, count in {
-            "The job's selection leaves out {} of the {} nodes.": having(Status.NOT_SELECTED),
+            "The job's selection leaves out {} of the {} nodes.": np.count_nonzero(status == Status.NOT_SELECTED),
             "Excluded sets count for nothing here; {} of their nodes would fail.": np.count_nonzero(fails & ~counts),
         }.items()
         if count

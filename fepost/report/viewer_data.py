@@ -1,6 +1,7 @@
 """The model as the report's viewer reads it: packed arrays, coarsened to a fixed size where need be."""
 
 import base64
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,16 @@ def viewer_data(result: Result, byte_budget: int = BYTE_BUDGET) -> dict[str, Any
         return {"axes": view.axes.tolist(), "cut": cut, "centre": centre, "halfHeight": half_height}
 
     viewpoints = Viewpoints(skin)
-    views = {index: viewpoints.of(result.mesh.points[index]) for index in set(spots.tolist())}
+
+    @cache  # criteria often share a hot spot
+    def seen_at(index: int) -> dict[str, Any]:
+        position = result.mesh.points[index]
+        return {
+            "position": placed(position).tolist(),
+            "view": described(viewpoints.of(position)),
+            "seenFrom": "".join("01"[is_clear] for is_clear in viewpoints.sightlines(position)),
+        }
+
     order = np.argsort(~skin.is_solid, kind="stable")
     return {
         "points": _packed(placed(skin.points), "<f4"),
@@ -56,14 +66,14 @@ def viewer_data(result: Result, byte_budget: int = BYTE_BUDGET) -> dict[str, Any
         "dots": _packed(skin.dots, "<u4"),
         "isCoarsened": len(skin.points) < len(with_spots.points),
         "overall": described(viewpoints.overall()),
+        "directions": viewpoints.directions.round(4).tolist(),
         "layers": [_described_layer(layer_of(result, name), with_spots.nodes, groups) for name in names],
         "hotspots": [
             {
                 "criterion": spot.criterion,
                 "rank": spot.rank,
-                "position": placed(position).tolist(),
-                "view": described(views[spot.index]),
                 "closeUp": viewpoints.close_up(position, spot.extent).half_height / skin.size,
+                **seen_at(spot.index),
             }
             for spot, position in zip(result.hotspots, positions, strict=True)
         ],

@@ -83,7 +83,9 @@ class Window:
     def _release(self, *_: object) -> None:
         x, y = self._position()
         if abs(x - self._pressed_at[0]) + abs(y - self._pressed_at[1]) > 4:
-            return  # a drag
+            self._label_hotspots()  # a drag has changed which are in sight
+            self._plotter.render()
+            return
         row = (self._plotter.window_size[1] - 8 - y) // ROW_HEIGHT
         if x < MENU_WIDTH and 0 <= row < len(self._menu):
             if action := self._menu[row][1]:
@@ -166,9 +168,11 @@ class Window:
         self._on_event(layer.title)
 
     def _label_hotspots(self) -> None:
-        if spots := hotspots_of(self._result, self._criterion):
+        view = self._viewpoints.towards(-np.array(self._plotter.camera.direction), self._cut)
+        spots = hotspots_of(self._result, self._criterion)
+        if spots := [spot for spot in spots if self._viewpoints.sees(self._result.mesh.points[spot.index], view)]:
             self._plotter.add_point_labels(
-                self._result.mesh.points[[spot.index for spot in spots]],
+                [spot.position for spot in spots],
                 [f"#{spot.rank}" for spot in spots],
                 name="hotspots",
                 font_size=13,
@@ -215,6 +219,7 @@ class Window:
         actor.SetPosition(*offset)
         style = actor.GetTextProperty()
         style.SetFontSize(15)
+        style.SetLineSpacing(1.3)
         style.SetColor(0.1, 0.1, 0.1)
         style.SetBackgroundColor(1, 1, 1)
         style.SetBackgroundOpacity(0.9)

@@ -93,7 +93,7 @@ def test_the_figure_has_the_charts_that_suit_the_criterion(torsion):
     path, node = torsion
     result, always = fepost.open(path), {"On the S-N curve", "Stress history", "Each channel's share"}
     assert titles(result.node(node, "crossland")) == always
-    assert titles(result.node(node)) == always | {"Over all planes, by their normal", "Shear on the critical plane"}
+    assert titles(result.node(node)) == always | {"Over all planes, by their normal", "Shear path on the plane"}
 
 
 def test_counted_cycles_and_load_shares_are_those_counted_by_hand(counted):

@@ -80,6 +80,10 @@ def test_real_clicks_switch_field_and_criterion_and_read_a_node(display, tmp_pat
         assert said() == ["Safety factor, matake"]
         do("key", "Left")
         assert said() == ["Safety factor, findley"]
+        click(30, 18)
+        assert said(8)[1] == f"Node {centre} at (50, 25, 0), findley"  # the next hot spot
+        do("mousemove", 900, 300, "mousedown", 1, "mousemove", 940, 320, "mouseup", 1, "key", "Down")
+        assert said() == ["Fatigue index, findley"]  # and the drag picked no node
         do("key", "q")
         assert program.wait(PATIENCE) == 0
     finally:

@@ -103,14 +103,16 @@ class Viewer {
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) => Math.round(size * density));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     this.renderer.draw(camera);
+    const nearness = this.model.directions.map((it) => dot(it, camera.axes[2]));
+    const direction = nearness.indexOf(Math.max(...nearness));
     for (const { spot, label } of this.markers) {
       const [x, y] = camera.axes.map((axis) => dot(axis, mix(spot.position, 1, camera.centre, -1)) / camera.halfHeight);
       label.style.left = `${50 + (50 * x * height) / width}%`;
       label.style.top = `${50 - 50 * y}%`;
-      // On the near side, the marker of a spot that faces away would point at the wrong place.
-      const facesAway = this.model.solidTriangles > 0 && dot(spot.view.axes[2], camera.axes[2]) < 0.1;
-      const isCutOff = camera.cut !== null && dot(camera.cut, spot.position) > camera.cut[3];
-      label.hidden = facesAway || isCutOff || (spot.view.cut !== null && camera.cut === null);
+      // The marker of a spot that is out of sight would point at the wrong place.
+      label.hidden = camera.cut
+        ? dot(camera.cut, spot.position) > camera.cut[3] || dot(spot.view.axes[2], camera.axes[2]) < 0.1
+        : spot.seenFrom[direction] === "0";
     }
     document.querySelectorAll("#triad g").forEach((axis, i) => {
       const [x, y] = [camera.axes[0][i], -camera.axes[1][i]];
