@@ -97,14 +97,13 @@ def _remark_on_fields(job: Job, prepared: Prepared, gathered: NodeFields, remark
     evaluated = gathered.worst[setup.options.criteria[0]] >= 0
     counted = ~np.isnan(gathered.peak_stress) & ~selection.excluded[prepared.node]
     units = [channel.stress_unit for channel in prepared.channels]
-    materials = [spec.build() for spec in setup.materials]
-    for index, material in enumerate(materials):
+    for index, material in enumerate(spec.build() for spec in setup.materials):
         rows = counted & (selection.material == index)
         found = stress_warnings(material, gathered.peak_stress[rows], node_ids[prepared.node[rows]], units)
         remarks.warnings += found
         if not (selection.material == index).any():
             remarks.warnings.append(f"Material {index + 1} applies to none of the selected nodes.")
-    remarks.warnings += status_warnings(gathered.fields(), setup.options.criteria, node_ids, materials)
+    remarks.warnings += status_warnings(gathered.fields(), setup.options.criteria, node_ids)
     if not (evaluated & ~selection.excluded).any():
         remarks.warnings.append("Every evaluated node is in an excluded set, so there is no hot spot and no verdict.")
     if left_out := int((~selection.selected).sum()):

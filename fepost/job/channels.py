@@ -18,7 +18,7 @@ class Source:
     """A case of a file (of the job's model if `file` is None), or an array of nodal stresses."""
 
     name: str
-    stress_unit: str
+    stress_unit: str | None
     unit_load: float = 1.0
     scale: float = 1.0
     file: str | None = None

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from fepost.arrays import Array, Floats, Ints
+from fepost.engine.statuses import LAST_LIFE_OF_CONCERN
 from fepost.job.wording import nodes
 from fepost.materials.material import Material
 from fepost.status import Status
@@ -12,7 +13,6 @@ from fepost.units import MPA_PER_UNIT
 
 _FAR_ABOVE = 3.0  # times the tensile strength: more than an elastic notch peak in a part that survives one load
 _FAR_BELOW = 2e-3
-_ENDLESS = 1e15  # cycles
 _TENSILE_OVER_FATIGUE = 2.5  # only to judge the order of magnitude where no tensile strength is given
 
 _OUT_OF_RANGE = {
@@ -49,22 +49,20 @@ def stress_warnings(material: Material, peak: Floats, node_ids: Ints, units: Seq
         )
 
 
-def status_warnings(
-    fields: Mapping[str, Array], criteria: Sequence[str], node_ids: Ints, materials: Sequence[Material]
-) -> Iterator[str]:
+def status_warnings(fields: Mapping[str, Array], criteria: Sequence[str], node_ids: Ints) -> Iterator[str]:
     bare = np.flatnonzero(fields[f"{criteria[0]}_status"] == Status.NO_STRESS)
     if len(bare):
         yield (
             f"The FE result has no stress at {nodes(len(bare))}, such as node {node_ids[bare[0]]}. "
             "They are not evaluated, and hold NaN."
         )
-    curves = [material.axial for material in materials if material.axial]
     for status, wording in _OUT_OF_RANGE.items():
-        if status == Status.BELOW_CURVE_RANGE and all(curve.valid_cycles[1] > _ENDLESS for curve in curves):
-            continue  # only nodes with next to no stress are past the end of such a curve
         by_count: dict[int, list[str]] = {}
         for criterion in criteria:
-            if count := int((fields[f"{criterion}_status"] == status).sum()):
+            concerned = fields[f"{criterion}_status"] == status
+            if status == Status.BELOW_CURVE_RANGE:  # any node with next to no stress is, and that is no news
+                concerned &= fields[f"{criterion}_life"] < LAST_LIFE_OF_CONCERN
+            if count := int(concerned.sum()):
                 by_count.setdefault(count, []).append(criterion)
         for count, names in by_count.items():
             yield f"{', '.join(names)}: {wording.format(nodes(count))}"

@@ -64,7 +64,7 @@ class ModelSpec(Block):
     file: Text | None = None
     data: Annotated[InstanceOf[Model], PlainSerializer(lambda model: repr(model))] | None = None
     mesh: Text | None = None
-    stress_unit: StressUnit = "MPa"
+    stress_unit: StressUnit | None = None
     nodes: Annotated[Literal["all", "surface"] | list[str], BeforeValidator(_check_nodes)] = "all"
 
     @model_validator(mode="after")

@@ -16,6 +16,7 @@ from fepost.job.channels import Source
 from fepost.job.inputs import Inputs
 from fepost.job.matching import match_sites
 from fepost.job.wording import nodes
+from fepost.model.model import Model
 from fepost.model.tensors import von_mises
 from fepost.results.result import Channel
 from fepost.units import MPA_PER_UNIT
@@ -91,12 +92,8 @@ def _read(
                 jump = model.site_jump(case, stress)
             except InputError as error:
                 raise InputError(f"Channel '{source.name}': {error}") from None
-            if model.stress_unit and model.stress_unit != source.stress_unit:
-                remarks.warnings.append(
-                    f"{model.path or 'The model'} gives its stresses in {model.stress_unit}, but they are taken "
-                    f'as {source.stress_unit}. If the file is right, set stress_unit = "{model.stress_unit}".'
-                )
-            factor = MPA_PER_UNIT[source.stress_unit] * source.scale
+            unit = _stress_unit(source, model, inputs.model, remarks)
+            factor = MPA_PER_UNIT[unit] * source.scale
             stress = stress[rows]
             stress *= factor
             stress[rows < 0] = np.nan
@@ -105,11 +102,30 @@ def _read(
                 file=file or (model.path.name if model.path else ""),
                 case=model.cases[case - 1].name or str(case),
                 unit_load=source.unit_load,
-                stress_unit=source.stress_unit,
+                stress_unit=unit,
             )
             yield channel, stress, None if jump is None else jump[rows] * abs(factor)
         if model is not None:
             inputs.forget(model)
+
+
+def _stress_unit(source: Source, model: Model, main: Model, remarks: Remarks) -> str:
+    """The job's, or else the one that the file states, or else MPa."""
+    name, stated = model.path.name if model.path else "The model", model.stress_unit
+    unit = source.stress_unit or stated or "MPa"
+    if stated and stated != unit:
+        remarks.warnings.append(
+            f"{name} gives its stresses in {stated}, but they are taken as {unit}. "
+            f'If the file is right, set stress_unit = "{stated}".'
+        )
+    elif stated and not source.stress_unit:
+        remarks.assumptions.append(f"The stresses of {name} are in {unit}, as the file states.")
+    elif not source.stress_unit and main.stress_unit not in (None, unit):
+        remarks.warnings.append(
+            f"{name} states no stress unit and is taken as MPa, while the model's file is in {main.stress_unit}. "
+            "Set the channel's stress_unit."
+        )
+    return unit
 
 
 def _from_array(source: Source, inputs: Inputs, sites: Ints) -> tuple[Channel, Floats, None]:
@@ -119,9 +135,10 @@ def _from_array(source: Source, inputs: Inputs, sites: Ints) -> tuple[Channel, F
             f"Channel '{source.name}': `stress` has {len(given)} rows, but the model has "
             f"{nodes(model.mesh.node_count)}. Give one row for each node, in the model's order."
         )
-    stress = given[model.sites.node[sites]] * MPA_PER_UNIT[source.stress_unit]
+    unit = source.stress_unit or "MPa"
+    stress = given[model.sites.node[sites]] * MPA_PER_UNIT[unit]
     stress[~np.isfinite(stress).all(axis=1)] = np.nan
-    return Channel(name=source.name, unit_load=source.unit_load, stress_unit=source.stress_unit), stress, None
+    return Channel(name=source.name, unit_load=source.unit_load, stress_unit=unit), stress, None
 
 
 def _spilled(channels: Iterator[Floats], shape: tuple[int, int, int], scratch: Path | None) -> Floats:

@@ -128,10 +128,15 @@ def test_a_wrong_unit_is_named(size, given, meant):
     assert [str(warning.message) for warning in caught] == result.warnings
 
 
-def test_a_unit_that_the_file_contradicts():
+def test_the_unit_that_a_file_states_holds_unless_the_job_contradicts_it():
     model = jobs.bar_model()
     model.stress_unit = "ksi"
-    assert jobs.said(jobs.run(jobs.job(model=model)).warnings, "in ksi", "as MPa")
+    stated = jobs.run(jobs.job(model=model))
+    assert stated["peak_stress"] == pytest.approx(6.894757 * STRESS)
+    assert jobs.said(stated.assumptions, "in ksi")
+    contradicted = jobs.run(jobs.job(model={"data": model, "stress_unit": "MPa"}))
+    assert contradicted["peak_stress"] == pytest.approx(STRESS)
+    assert jobs.said(contradicted.warnings, "in ksi", "as MPa")
 
 
 def test_yield_and_range_warnings_count_their_nodes():
