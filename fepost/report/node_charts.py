@@ -101,7 +101,8 @@ def _draw_planes(axes: Axes, why: Explanation) -> None:
 def _draw_shear_path(axes: Axes, load: LoadDetail) -> None:
     if load.shear_path is None:
         return
-    axes.plot(*load.shear_path.T, linewidth=1.4 if len(load.shear_path) < 1500 else 0.4)
+    path = load.shear_path if load.cycles else np.vstack([load.shear_path, load.shear_path[:1]])  # one cycle closes
+    axes.plot(*path.T, linewidth=1.4 if len(path) < 1500 else 0.4)
     if load.circle is not None:
         x, y, radius = load.circle
         axes.add_patch(
@@ -143,8 +144,8 @@ def _draw_damage(axes: Axes, cycles: Cycles, load: LoadDetail, clock: str) -> No
 
 def _colour_bar(axes: Axes, colours: object, label: str) -> Axes:
     place = axes.get_position()
-    axes.set_position((place.x0, place.y0, 0.76 * place.width, place.height))
-    bar = axes.figure.add_axes((place.x0 + 0.79 * place.width, place.y0, 0.04 * place.width, place.height))
+    axes.set_position((place.x0, place.y0, 0.72 * place.width, place.height))
+    bar = axes.figure.add_axes((place.x0 + 0.745 * place.width, place.y0, 0.04 * place.width, place.height))
     axes.figure.colorbar(colours, cax=bar).set_label(shortened(label, 40), fontsize=7.5)  # type: ignore[arg-type]
     bar.tick_params(labelsize=7.5)
     return bar

@@ -88,7 +88,9 @@ class NodeDetail:
 
         result = self._result
         material = result.materials[int(result.sites.material[int(result.sites.worst[self.criterion][self._index])])]
-        charts = node_charts(self._why, material, result.loads, [channel.name for channel in result.channels])
+        # With no finite life there is no point on the curve, but the stress can still be set against it.
+        why = replace(self._why, curve_point=self._why.curve_point or (math.inf, self.values["equivalent_stress"]))
+        charts = node_charts(why, material, result.loads, [channel.name for channel in result.channels])
         life = "" if math.isnan(self.values["life"]) else f"life {Lives.of(result).text(self.values['life'])}, "
         title = f"Node {name_of(result, self._index)}{self.side and ', '}{self.side}, {self.criterion}: {life}"
         return sheet(charts, f"{title}safety factor {against(self.values['safety_factor'])}" if heading else "")

@@ -121,6 +121,12 @@ def test_a_node_without_load_or_without_stress_or_unknown(tmp_path, capsys):
         result.node(104).save(tmp_path / "result.h5")
 
 
+def test_against_a_fatigue_limit_the_chart_shows_the_nodes_stress():
+    detail = result_of(plate(2, 2), np.full(4, 0.75), with_life=False).node(101)
+    assert "this node: 150 MPa" in [text.get_text() for text in detail.figure().axes[0].get_legend().get_texts()]
+    assert "life" not in str(detail) and detail.to_dict()["life"] is None
+
+
 def test_the_manuals_example_runs(torsion, tmp_path, monkeypatch):
     page = (Path(__file__).parents[2] / "docs" / "pictures.md").read_text(encoding="utf-8")
     (tmp_path / "shaft_results").mkdir()
