@@ -1,4 +1,4 @@
-"""Carpinteri and Spagnoli: a plane at a set angle from the weighted mean principal direction. It depends on the axes."""
+"""Carpinteri and Spagnoli: a plane at a set angle from the mean principal direction. It depends on the axes."""
 
 import math
 

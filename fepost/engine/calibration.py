@@ -1,7 +1,9 @@
 """A criterion calibrated for one material, at every life."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -56,17 +58,23 @@ def calibrate(criterion: Criterion, material: Material, options: Options, design
 
     following = [] if fixed_at else [other for name, other in material.curves.items() if name in reference.used]
     has_life = curve.has_life and (curve is not axial or all(other.has_life for other in following))
-    if not has_life:
-        # A fatigue limit holds at its own life only, so that is where the other curves are read.
-        cycles = np.array([1.0, LAST_LIFE])
-        rows, design_row = [replace(reference, cycles=fixed_at or design_cycles)] * 2, 0
-        strength = np.full(2, factor * curve.amplitude(design_cycles))
+
+    @cache
+    def row_at(life: float) -> tuple[list[float], bool]:
+        strengths = replace(reference, cycles=life)
+        return _parameters(criterion, strengths), criterion.is_valid(strengths)
+
+    def parameters_at(lives: Floats) -> Floats:
+        return np.array([row_at(fixed_at or life)[0] for life in lives]).reshape(len(lives), -1).T
+
+    if has_life:
+        cycles = lives = _lives(curve, following, design_cycles, parameters_at)
+        design_row = int(np.searchsorted(cycles, design_cycles))
     else:
-        cycles = _lives(curve, following, design_cycles)
-        rows = [replace(reference, cycles=fixed_at or life) for life in cycles]
-        strength, design_row = factor * curve.amplitude(cycles), int(np.searchsorted(cycles, design_cycles))
-    parameters = np.array([_parameters(criterion, row) for row in rows]).T.reshape(-1, len(rows))
-    valid = np.array([criterion.is_valid(row) for row in rows])
+        # A fatigue limit holds at its own life only, so that is where the other curves are read.
+        cycles, lives, design_row = np.array([1.0, LAST_LIFE]), np.full(2, design_cycles), 0
+    strength, parameters = factor * curve.amplitude(lives), parameters_at(lives)
+    valid = np.array([row_at(fixed_at or life)[1] for life in lives])
     table = Calibration(cycles, strength, parameters, valid, design_row, curve, has_life, reference, reference.used)
     return _without_needless_rows(table)
 
@@ -111,17 +119,25 @@ def _parameters(criterion: Criterion, strengths: Strengths) -> list[float]:
     return [float(values[name]) for name in criterion.parameters]
 
 
-def _lives(curve: Curve, following: list[Curve], design_cycles: float) -> Floats:
+def _lives(
+    curve: Curve, following: list[Curve], design_cycles: float, parameters_at: Callable[[Floats], Floats]
+) -> Floats:
     """Rows so close that interpolating between them errs by less than 0.01 % in stress."""
     curves = [curve, *following]
     marks = [1.0, design_cycles, *(kink for each in curves for kink in each.kinks if 1 < kink < LAST_LIFE)]
     cycles = np.unique([*marks, LAST_LIFE / 10, max(LAST_LIFE, 10 * design_cycles)])
-    for _ in range(12):
+    for _ in range(16):
         middle = np.sqrt(cycles[1:] * cycles[:-1])
         at_rows = np.log([each.amplitude(cycles) for each in curves])
         bend = np.log([each.amplitude(middle) for each in curves]) - 0.5 * (at_rows[:, 1:] + at_rows[:, :-1])
         falls = np.diff(at_rows)
         coarse = (np.abs(bend).max(axis=0) > 1e-5) | (np.ptp(falls, axis=0) > 0.01) | (-falls[0] > 0.05)
+        # Near the end of its range a parameter may go as a square root, much faster than the curves.
+        ends, between = parameters_at(cycles), parameters_at(middle)
+        size = np.maximum(np.abs(between), np.abs(ends[:, [np.searchsorted(cycles, design_cycles)]]))
+        coarse |= (np.abs(between - 0.5 * (ends[:, 1:] + ends[:, :-1])) > 3e-4 * size + 1e-12).any(axis=0) & (
+            middle < 1e13
+        )
         coarse &= cycles[1:] > cycles[:-1] * 1.002
         if not coarse.any():
             break

@@ -62,7 +62,7 @@ def _schedule(rows: list[tuple[float, int, float]]) -> Floats:
 
 class PlaneDamage:
     def __init__(self, method: Method, duty: list[Part], largest_cycles: list[Shape], scalar: Floats | None) -> None:
-        """`scalar` is the vector of channels that all loads are multiples of, if Mohr's circle holds the worst plane."""
+        """`scalar` is the channel vector that all loads are multiples of, if Mohr's circle holds the worst plane."""
         self._method, self._duty, self._largest_cycles, self._scalar = method, duty, largest_cycles, scalar
         criterion = method.criterion
         counts_normal = isinstance(criterion, PlaneCriterion) and criterion.counts == "normal"

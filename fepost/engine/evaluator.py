@@ -23,7 +23,7 @@ from fepost.engine.safety import solve_safety
 from fepost.engine.screening import Box, can_be_screened, corner_quantities
 from fepost.engine.stress_state import StressState
 from fepost.engine.study import Studied, study
-from fepost.errors import InputError
+from fepost.errors import InputError, suggest
 from fepost.kernels.compiling import when_compiling
 from fepost.loads.load import Blocks, Harmonic, History, Load
 from fepost.materials.material import Material
@@ -41,6 +41,11 @@ class Evaluator:
         chosen = [
             find_criterion(name, options.mean_stress, options.compressive_mean_helps) for name in options.criteria
         ]
+        for name in material.constants.keys() - criteria().keys():
+            raise InputError(
+                f"The material '{material.name}' gives constants for '{name}', which is no criterion. "
+                f"{suggest(name, criteria())}"
+            )
         self.loads = [study(load) for load in loads]
         _refuse_what_cannot_be_counted(chosen, self.loads)
         axial = Strengths(material, 1.0, f"The criterion '{chosen[0].name}'").curve("axial")

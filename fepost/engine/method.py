@@ -1,6 +1,6 @@
 """A criterion made ready for the kernels, and what they say about sites."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Self
 
@@ -15,7 +15,7 @@ from fepost.kernels import blocks
 from fepost.kernels.cycle.outcome import conclude_sites
 from fepost.kernels.formula import scorer_address
 from fepost.kernels.lanes import WIDTH
-from fepost.kernels.life import pack_law
+from fepost.kernels.life import DESIGN_ROW, HOMOGENEOUS, pack_law
 
 PLANE_ROWS = {
     "Ca": (blocks.CA,),
@@ -60,38 +60,45 @@ class Method:
                 f"The formula of the criterion '{self.name}' cannot be compiled: {cause} Use arithmetic, `math`, "
                 "`min`, `max`, `abs` and `fepost.root` on its arguments, and return one number."
             ) from None
-        return pack_law(
+        law = pack_law(
             scorer, table.cycles, table.strength, ~table.valid, table.parameters, table.design_row, table.slope
         )
+        trial = np.random.default_rng(0).uniform(0.1, 1, (32, blocks.QUANTITY_ROWS)) * table.strength[table.design_row]
+        law[HOMOGENEOUS] = np.allclose(_conclude(law, 7 * trial)[0], 21 * _conclude(law, trial / 3)[0], rtol=1e-11)
+        return law
 
-    def conclude(self, quantities: Floats) -> tuple[Floats, Floats, Floats]:
+    def conclude(self, quantities: Floats) -> Floats:
         """Equivalent stress, log life and safety factor of single cycles, given as (cycles, rows of a block)."""
-        packed = blocks.pack(quantities)
-        stress, log_life, safety = figures = np.empty((3, len(packed) * WIDTH))
-        conclude_sites(self.law, packed, stress, log_life, safety)
-        return tuple(figures[:, : len(quantities)])  # type: ignore[return-value]
+        return _conclude(self.law, quantities)
 
     def grows_with_shear(self, amplitude: Floats, mean: Floats) -> bool:
         """Whether, under a scalar load, more shear on a plane never lowers the formula, at any life.
 
         It is tried on random planes, since a mean shear with a negative weight can turn that around.
         """
-        random, table = np.random.default_rng(0), self.calibration
+        random, table, law = np.random.default_rng(0), self.calibration, self.law.copy()
         cycle = random.integers(len(amplitude), size=64)
         size = np.maximum(amplitude + np.abs(mean), 1e-300)[cycle]
         swing, middle = amplitude[cycle] / size, mean[cycle] / size
         shear, normal, pressure = random.uniform([0, -1, -1], 1, (64, 3)).T * 10 ** random.uniform(-1, 0.5, 64)
         for row in {*np.flatnonzero(table.cycles < 1e13)[::4], table.design_row}:
-            at_row = Method(self.criterion, replace(table, design_row=int(row)), self.shear_amplitude)
+            law[DESIGN_ROW] = row
             values = []
             for more in (shear, 1.05 * shear):
                 planes = np.column_stack(
                     [swing * more, np.abs(middle) * more, swing * np.abs(normal), middle * normal, pressure]
                 )
-                values.append(at_row.conclude(np.pad(planes * table.strength[row], ((0, 0), (3, 0))))[0])
+                values.append(_conclude(law, np.pad(planes * table.strength[row], ((0, 0), (3, 0))))[0])
             if (values[1] < values[0] - 1e-9 * table.strength[row]).any():
                 return False
         return True
+
+
+def _conclude(law: Floats, quantities: Floats) -> Floats:
+    packed = blocks.pack(quantities)
+    figures = np.empty((3, len(packed) * WIDTH))
+    conclude_sites(law, packed, *figures)
+    return figures[:, : len(quantities)]
 
 
 def _shear_alone(Ca: float) -> float:

@@ -47,7 +47,10 @@ class Quantities:
     def __init__(self, shape: Shape, sites: Sites, shear_amplitude: str) -> None:
         self._shape, self._sites, self._shear_amplitude = shape, sites, shear_amplitude
         self._largest_shear: dict[str, Floats] = {}
-        self.outline = shape.outline.at(sites)
+
+    @cached_property
+    def outline(self) -> Stresses:
+        return self._shape.outline.at(self._sites)
 
     def candidates(self, method: Method) -> Floats:
         """(sites, candidates, rows of a block). The criterion's value is that of its worst candidate."""
@@ -145,7 +148,7 @@ class Quantities:
 
     @cached_property
     def _components(self) -> list[tuple[Floats, Floats]]:
-        """For the means, then the amplitudes, of the six components: von Mises of the normal ones, length of the rest."""
+        """Of the components' means, then amplitudes: von Mises of the normal ones, and the length of the rest."""
         static, varying = self._in_local_axes(self.outline.tensors[:, :1])[:, 0], self._in_local_axes(self._varying)
         parts = [deviator_coordinates(tensor) ** 2 for tensor in self._mean_and_amplitude(static, varying)]
         return [(np.sqrt(3 * part[:, :2].sum(axis=1)), np.sqrt(part[:, 2:].sum(axis=1))) for part in parts]

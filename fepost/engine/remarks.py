@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 
 from fepost.criteria.criterion import Criterion, PlaneCriterion, SignalCriterion
+from fepost.criteria.strengths import Strengths
 from fepost.engine.method import Method
 from fepost.engine.options import Options
 from fepost.engine.screening import can_be_screened
-from fepost.engine.study import Studied
+from fepost.engine.study import Studied, common_scalar
 
 _FROM_CURVES = {"walker_exponent": "Walker's exponent", "mean_stress_sensitivity": "FKM's mean stress sensitivity"}
 
@@ -31,14 +32,14 @@ def remarks_on(methods: list[Method], loads: list[Studied], options: Options, is
     multiaxial = [method for method in methods if not is_uniaxial(method.criterion)]
     if options.mean_stress != "none" and len(multiaxial) == len(methods):
         remarks.warnings.append(
-            f"mean_stress = '{options.mean_stress}' has no effect: it is for the uniaxial methods, and the chosen "
-            "criteria treat mean stress in their own way."
+            f"mean_stress = '{options.mean_stress}' has no effect: it is for the uniaxial methods, and the "
+            "chosen criteria treat mean stress in their own way."
         )
     if multiaxial:
         at = multiaxial[0].calibration.reference.cycles
         is_fixed = options.parameters_at or options.life_curve != "axial"
         remarks.assumptions.append(
-            f"The criteria's parameters are fixed at {at:.3g} cycles, and the {options.life_curve} curve gives the life."
+            f"The parameters are fixed at {at:.3g} cycles; the {options.life_curve} curve gives the life."
             if is_fixed
             else "The criteria's parameters are taken from the curves at each life."
         )
@@ -52,6 +53,11 @@ def remarks_on(methods: list[Method], loads: list[Studied], options: Options, is
             "The uniaxial methods ignore the mean stress."
             if options.mean_stress == "none"
             else f"The uniaxial methods correct the mean stress by '{options.mean_stress}'; a compressive mean {benefit}."
+        )
+    if any(isinstance(method.criterion, SignalCriterion) for method in methods) and common_scalar(loads) is None:
+        remarks.assumptions.append(
+            "The load is not proportional. A signed stress (signed_von_mises, max_principal) then misses reversed "
+            "shear wherever a steadier stress holds its sign: check the hot spots with a critical plane criterion."
         )
     if not is_one_cycle:
         remarks.assumptions.append(
@@ -88,7 +94,7 @@ def _on_method(remarks: Remarks, method: Method, options: Options) -> None:
         )
         ratio = ""
         if material.axial is not None and material.torsion is not None:
-            ratio = f" has s/t = {float(material.axial.amplitude(life) / material.torsion.amplitude(life)):.3g} at {life:.3g} cycles, and"
+            ratio = f" has s/t = {Strengths(material, life).k:.3g} at {life:.3g} cycles, and"
         remarks.warnings.append(
             f"The material '{material.name}'{ratio} is outside the range of {method.name}, which needs "
             f"{criterion.valid_range}. Its results may be unsafe: choose another criterion."

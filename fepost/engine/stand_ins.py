@@ -13,7 +13,7 @@ _DIRECTIONS_A_CHANNEL = 12
 
 
 def clustered(family: Family, slope: float) -> Family | None:
-    """The largest cycles of a proportional count as they are, and the others in groups of equal sum of amplitude^slope."""
+    """A proportional count: its largest cycles as they are, the rest in groups that keep the sum of amplitude^slope."""
     if len(family.counts) <= 64 or family.terms.shape[2] > 1 or family.terms[:, 2].any():
         return None
     mean, amplitude = family.terms[:, 0, 0], np.abs(family.terms[:, 1, 0])

@@ -16,7 +16,7 @@ from fepost.loads.load import Blocks, Harmonic, History, Load
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """Elliptic cycles. `factors` (1 + rank, channels) make the tensors; `terms` is (cycles, mean | sine | cosine, rank)."""
+    """Ellipses. `factors` (1 + rank, channels) make the tensors; `terms` is (cycles, mean | sine | cosine, rank)."""
 
     factors: Floats
     terms: Floats

@@ -11,11 +11,12 @@ import numpy as np
 from fepost.arrays import Floats
 from fepost.kernels.blocks import VALUE
 from fepost.kernels.compiling import inline, inner
-from fepost.kernels.lanes import WIDTH, Lanes, Mask, doubles, where
+from fepost.kernels.lanes import WIDTH, Lanes, doubles, where
 from fepost.kernels.maths import any_lane, exp, log
 from fepost.kernels.memory import Pointer, call, gather, load, shift, stack, store
 
-SCORER, ROWS, PARAMETERS, DESIGN_ROW, VARIES, ANY_OUT_OF_RANGE, SLOPE, LOOKUP_START, LOOKUP_STEP, LOOKUP = range(10)
+SCORER, ROWS, PARAMETERS, DESIGN_ROW, VARIES, ANY_OUT_OF_RANGE, SLOPE, LOOKUP_START, LOOKUP_STEP = range(9)
+HOMOGENEOUS, LOOKUP = 9, 10  # whether the formula doubles with its quantities; not assumed until set
 LOOKUP_SIZE = 512
 TABLE = LOOKUP + LOOKUP_SIZE
 LOG_CYCLES, STRENGTH, LOG_STRENGTH, SEGMENT_SLOPE, OUT_OF_RANGE, FIRST_PARAMETER = range(6)
@@ -35,7 +36,7 @@ def pack_law(
     levels = log_strength[0] - step * np.arange(LOOKUP_SIZE)
     lookup = np.clip(np.searchsorted(-log_strength, -levels) - 1, 0, len(cycles) - 2)
     varies = not np.allclose(parameters, parameters[:, :1], rtol=1e-12, atol=1e-12)
-    head = [scorer, len(cycles), len(parameters), design_row, varies, outside.any(), slope, log_strength[0], step]
+    head = [scorer, len(cycles), len(parameters), design_row, varies, outside.any(), slope, log_strength[0], step, 0]
     return np.concatenate(
         [head, lookup, log_cycles, strength, log_strength, slopes, slopes[-1:], outside, parameters.ravel()]
     )
@@ -116,7 +117,7 @@ def _read_off(law: Pointer, stress: Lanes) -> tuple[Lanes, Lanes]:
 
 @inline
 def log_lives(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes) -> tuple[Lanes, Lanes]:
-    """Solve `equivalent stress(N) = strength(N)` in each lane: log N, and the nearest row.
+    """Solve `equivalent stress(N) = strength(N)` in each lane: log N, and its place among the rows.
 
     `stress` is the equivalent stress at the design row, and `parameters` holds the load scale.
     """
@@ -138,30 +139,62 @@ def _solve(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes) -> 
     log_life = where(low < 0.0, start - min(law[SLOPE] * excess, 100.0), log_life)
     slope = column(law, SEGMENT_SLOPE)[int(last)]
     tail = doubles(ENDLESS) if slope > 1e100 else min(end + slope * spare, ENDLESS)
-    return where(high > last, tail, log_life), where(share > 0.5, second_row, first_row)
+    return where(high > last, tail, log_life), first_row + share * (second_row - first_row)
+
+
+@inline
+def _between_rows(values: Pointer, rows: Lanes, share: Lanes) -> Lanes:
+    start = gather(values, rows)
+    return start + share * (gather(shift(values, 1), rows) - start)
+
+
+@inline
+def set_places(law: Pointer, parameters: Pointer, places: Lanes) -> None:
+    """As `set_rows`, for places between the rows."""
+    rows = min(math.floor(places), law[ROWS] - 2.0)
+    for index in range(int(law[PARAMETERS])):
+        store(parameters, WIDTH * (index + 1), _between_rows(column(law, FIRST_PARAMETER + index), rows, places - rows))
 
 
 @inner
 def life_of(law: Pointer, block: Pointer) -> tuple[Lanes, Lanes]:
-    """Log life and the nearest row, for each lane of one block."""
+    """Log life and its place among the rows, for each lane of one block.
+
+    A root in a formula can vanish between two rows, so the interpolated life is checked, and halved in on if need be.
+    """
     parameters = stack(PARAMETER_ROOM)
     set_row(law, parameters, law[DESIGN_ROW], doubles(1.0))
     score(law, parameters, block, 1)
-    return log_lives(law, parameters, block, load(block, VALUE))
+    log_life, places = log_lives(law, parameters, block, load(block, VALUE))
+    rows = min(math.floor(places), law[ROWS] - 2.0)
+    is_open, low, high = (places > rows) & (places < rows + 1.0), rows, rows + 1.0
+    for _ in range(14 if law[VARIES] else 0):
+        set_places(law, parameters, places)
+        score(law, parameters, block, 1)
+        miss = log(load(block, VALUE)) - _between_rows(column(law, LOG_STRENGTH), rows, places - rows)
+        is_open &= abs(miss) > 1e-4
+        if not any_lane(is_open):
+            break
+        low, high = where(miss < 0.0, places, low), where(miss < 0.0, high, places)
+        places = where(is_open, 0.5 * (low + high), places)
+        log_life = where(is_open, _between_rows(column(law, LOG_CYCLES), rows, places - rows), log_life)
+    return log_life, places
 
 
 @inner
-def safety_of(law: Pointer, block: Pointer) -> tuple[Lanes, Mask]:
-    """The load scale at which the equivalent stress meets the design strength; and where that is not 1 / index."""
+def safety_of(law: Pointer, block: Pointer) -> Lanes:
+    """The load scale at which the equivalent stress meets the design strength."""
     parameters = stack(PARAMETER_ROOM)
     set_row(law, parameters, law[DESIGN_ROW], doubles(1.0))
     score(law, parameters, block, 1)
+    if law[HOMOGENEOUS]:
+        return design_strength(law) / max(load(block, VALUE), 0.0)
     target = math.log(design_strength(law))
     at, miss = doubles(0.0), log(load(block, VALUE)) - target
     low, high, slope = doubles(-200.0), doubles(200.0), doubles(1.0)
     harmless = load(block, VALUE) <= 0.0
-    is_open = nonlinear = ~harmless
-    for attempt in range(60):
+    is_open = ~harmless
+    for _ in range(60):
         low, high = where(miss < 0.0, at, low), where(miss < 0.0, high, at)
         guess = at - miss / slope
         guess = where(is_open, where((guess >= low) & (guess <= high), guess, 0.5 * (low + high)), at)
@@ -171,8 +204,6 @@ def safety_of(law: Pointer, block: Pointer) -> tuple[Lanes, Mask]:
         slope = min(max((new_miss - miss) / (guess - at), 0.25), 1000.0)
         at, miss = guess, new_miss
         is_open &= abs(miss) > 1e-9
-        if attempt == 0:
-            nonlinear = is_open
         if not any_lane(is_open):
             break
-    return where(harmless | (at > 199.0), math.inf, exp(at)), nonlinear
+    return where(harmless | (at > 199.0), math.inf, exp(at))

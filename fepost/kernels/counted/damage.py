@@ -48,7 +48,7 @@ def sum_damage(law: Pointer, tally: Pointer, count: int, scale: float, summary: 
         added = weight * exp(-log_life)
         damage, highest = damage + added, max(stress, highest)
         if law[ANY_OUT_OF_RANGE]:
-            outside += added * gather(column(law, OUT_OF_RANGE), rows)
+            outside += added * gather(column(law, OUT_OF_RANGE), rows + 0.5)
         shortest = min(where(weight > 0.0, log_life, math.inf), shortest)
     summary[DAMAGE], summary[DAMAGE_OUT_OF_RANGE] = total(damage), total(outside)
     summary[SHORTEST_LIFE] = -largest(-shortest)
@@ -67,7 +67,7 @@ def solve_scale(law: Pointer, tally: Pointer, count: int, target: float, scale: 
     for attempt in range(100):
         low, high = (at, high) if miss < 0.0 else (low, at)
         guess = at - miss / slope
-        if abs(miss) < 1e-3:
+        if abs(miss) < (4e-3 if attempt else 1e-4):
             return math.exp(guess)
         if high - low < 1e-6:
             break

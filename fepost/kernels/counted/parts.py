@@ -4,7 +4,7 @@ A part owns the tensors from FIRST_TENSOR on: a static one, then RANK more. Its 
 - ELLIPSES: rows of LENGTH numbers, padded to whole lanes: the counts; then mean, sine and cosine for each tensor;
 - POLYGON: the (LENGTH, RANK) vertices of one cycle;
 - HISTORY: RANK rows of LENGTH samples, padded to whole lanes, to be counted.
-BRIEF_DATA and BRIEF_LENGTH give a short stand-in, for searching. SITE_STRIDE is not zero where each site has its own data.
+BRIEF_DATA and BRIEF_LENGTH give a short stand-in, for searching. SITE_STRIDE is zero where sites share the data.
 """
 
 from fepost.kernels.compiling import inline

@@ -8,76 +8,94 @@ import numpy as np
 
 from fepost.arrays import Array, Floats
 from fepost.kernels.compiling import inline, inner, kernel
-from fepost.kernels.memory import Pointer, pointer, shift
+from fepost.kernels.lanes import WIDTH, lane_bits
+from fepost.kernels.maths import any_lane
+from fepost.kernels.memory import Pointer, load, pointer, shift
 
 SPARE = 16  # items past a signal's end that the counting may write to
+
+# For each mask of eight lanes: the lanes that are set, and their number.
+_SET_LANES = np.argsort(1 - (np.arange(256)[:, None] >> np.arange(WIDTH) & 1), kind="stable").astype(np.uint8)
+_SET_COUNT = np.array([bits.bit_count() for bits in range(256)], np.uint8)
+
+
+@inline
+def _append(source: Pointer, bits: int, target: Pointer, count: int) -> int:
+    """Copy the items that `bits` marks. All eight are written, since a loop of varying length would mispredict."""
+    lanes, end = shift(pointer(_SET_LANES), WIDTH * bits), shift(target, count)
+    for index in range(WIDTH):
+        end[index] = source[lanes[index]]
+    return count + pointer(_SET_COUNT)[bits]
 
 
 @inner
 def find_reversals(signal: Pointer, samples: int, reversals: Pointer) -> int:
-    """The ends and the turning points; a plateau counts once. `reversals` may be `signal`."""
-    previous = signal[0]
-    start = 1
-    while start < samples and signal[start] == previous:
-        start += 1
-    reversals[0] = previous
-    if start >= samples:
+    """The ends and the turning points; a plateau counts once."""
+    reversals[0], at = signal[0], 0
+    while at + 1 < samples and signal[at + 1] == signal[0]:
+        at += 1
+    if at + 1 >= samples:
         return 1
-    count, rising = 1, signal[start] > previous
-    for index in range(start, samples):
-        value = signal[index]
-        turns = ((value > previous) != rising) & (value != previous)
-        count += turns
-        rising ^= turns
-        reversals[count] = previous = value
+    count, rising = 1, int(signal[at + 1] > signal[0])
+    while at + 1 < samples:
+        if at + WIDTH < samples and not any_lane(load(signal, at + 1) == load(signal, at)):
+            rises = lane_bits(load(signal, at + 1) > load(signal, at))
+            count = _append(shift(signal, at), (rises ^ (rises << 1 | rising)) & 255, reversals, count)
+            at, rising = at + WIDTH, rises >> 7
+            continue
+        for index in range(at, min(at + WIDTH, samples - 1)):
+            turns = int((signal[index + 1] > signal[index]) != rising) & int(signal[index + 1] != signal[index])
+            reversals[count] = signal[index]
+            count, rising = count + turns, rising ^ turns
+        at += WIDTH
+    reversals[count] = signal[samples - 1]
     return count + 1
 
 
 @inline
-def _sweep(points: Pointer, count: int, amplitudes: Pointer, means: Pointer) -> tuple[int, int]:
+def _sweep(points: Pointer, count: int, left: Pointer, amplitudes: Pointer, means: Pointer) -> tuple[int, int]:
     """Returns the points left and the cycles taken. One strict comparison keeps two taken ranges from touching."""
-    kept, taken, skip = 1, 0, False
-    first, second = points[1], points[2]
-    before, size = abs(first - points[0]), abs(second - first)
-    for index in range(3, count):
-        third = points[index]
-        after = abs(third - second)
-        closes = (size <= before) & (size < after)
-        amplitudes[taken], means[taken], points[kept] = 0.5 * size, 0.5 * (first + second), first
-        taken += closes
-        kept += not (closes | skip)
-        first, second, before, size, skip = second, third, size, after, closes
-    points[kept] = first
-    kept += not skip
-    points[kept] = second
-    return kept + 1, taken
+    left[0], kept, taken, skip, at = points[0], 1, 0, 0, 1
+    while at + WIDTH + 2 <= count:
+        first, second = load(points, at), load(points, at + 1)
+        size = abs(second - first)
+        closes = lane_bits((size <= abs(first - load(points, at - 1))) & (size < abs(load(points, at + 2) - second)))
+        kept = _append(shift(points, at), ~(closes | closes << 1 | skip) & 255, left, kept)
+        for index in range(WIDTH // 2):
+            pair = shift(points, at + pointer(_SET_LANES)[WIDTH * closes + index])
+            amplitudes[taken + index], means[taken + index] = 0.5 * abs(pair[0] - pair[1]), 0.5 * (pair[0] + pair[1])
+        taken, skip, at = taken + pointer(_SET_COUNT)[closes], closes >> 7, at + WIDTH
+    for index in range(at + skip, count):
+        left[kept] = points[index]
+        kept += 1
+    return kept, taken
 
 
 @inline
-def _close_on_itself(points: Pointer, count: int, spare: Pointer) -> int:
+def _close_on_itself(points: Pointer, count: int, reordered: Pointer) -> None:
     """Reorder a repeating history so that it runs from its highest point to the same."""
     top = 0
     for index in range(count):
-        spare[index] = points[index]
         top = index if points[index] > points[top] else top
     for index in range(count + 1):
-        points[index] = spare[top + index - count if top + index >= count else top + index]
-    return find_reversals(points, count + 1, points)
+        reordered[index] = points[top + index - count if top + index >= count else top + index]
 
 
 @inner
 def count_cycles(
     signal: Pointer, samples: int, repeats: bool, points: Pointer, amplitudes: Pointer, means: Pointer, counts: Pointer
 ) -> int:
-    """Returns the number of cycles. The four outputs have room for `samples + SPARE`; `points` may be `signal`."""
+    """Returns the number of cycles. The four outputs have room for `samples + SPARE`; `counts` may be `signal`."""
     left, cycles = find_reversals(signal, samples, points), 0
-    while left > 16:
-        left, taken = _sweep(points, left, shift(amplitudes, cycles), shift(means, cycles))
-        cycles += taken
-        if 16 * taken < left:
+    while left > 32:
+        between, first = _sweep(points, left, counts, shift(amplitudes, cycles), shift(means, cycles))
+        left, second = _sweep(counts, between, points, shift(amplitudes, cycles + first), shift(means, cycles + first))
+        cycles += first + second
+        if 32 * second < left:
             break
     if repeats:
-        left = _close_on_itself(points, left, counts)
+        _close_on_itself(points, left, counts)
+        left = find_reversals(counts, left + 1, points)
     for index in range(cycles):
         counts[index] = 1.0
     depth = 0

@@ -9,7 +9,7 @@ from fepost.kernels.counted.damage import SUMMARY, summarise
 from fepost.kernels.counted.parts import CLOSED, FIRST_TENSOR, PART, RANK, REPEATS, padded, part_data
 from fepost.kernels.counted.rainflow import count_cycles
 from fepost.kernels.lanes import WIDTH, Lanes, lane_numbers, where
-from fepost.kernels.maths import any_lane
+from fepost.kernels.maths import any_lane, root
 from fepost.kernels.memory import Pointer, load, pointer, shift, store
 from fepost.kernels.tensors import Tensor, deviator, hydrostatic, in_lanes, j2_product, mix, principal_values, tensor_at
 
@@ -46,7 +46,8 @@ def _tie_breaker(tensors: Pointer, rank: int, loads: Pointer, samples: int) -> T
 def _size_and_sign(stress: Tensor, kind: int) -> tuple[Lanes, Lanes, Lanes]:
     """The value if tensile, the value if compressive, and a number whose sign decides."""
     if kind == VON_MISES:
-        size = math.sqrt(3.0 * j2_product(deviator(stress), deviator(stress)))
+        xx, yy, zz, xy, yz, xz = stress
+        size = root((xx - zz) * (xx - yy) + (yy - zz) * (yy - zz) + 3.0 * (xy * xy + yz * yz + xz * xz))
         return size, -size, hydrostatic(stress)
     high, _, low = principal_values(stress)
     return high, low, high + low
@@ -69,8 +70,8 @@ def signed_signal(kind: int, tensors: Pointer, rank: int, loads: Pointer, sample
 @inline
 def tally_signal(signal: Pointer, samples: int, closed: bool, repeats: float, room: int, tally: Pointer) -> int:
     """Count a signal into NA, NM and WEIGHT; returns the blocks. Three rows of `room` numbers follow the signal's."""
-    amplitudes, means, counts = shift(signal, room), shift(signal, 2 * room), shift(signal, 3 * room)
-    cycles = count_cycles(signal, samples, closed, signal, amplitudes, means, counts)
+    amplitudes, means, counts = shift(signal, room), shift(signal, 2 * room), signal
+    cycles = count_cycles(signal, samples, closed, shift(signal, 3 * room), amplitudes, means, counts)
     for at in range(0, cycles, WIDTH):
         block, real = shift(tally, at // WIDTH * BLOCK), lane_numbers() < cycles - at
         store(block, NA, where(real, load(amplitudes, at), 0.0))

@@ -57,7 +57,7 @@ def _highest_point(x: Pointer, samples: int) -> int:
 
 @inner
 def count_spans(x: Pointer, y: Pointer, z: Pointer, samples: int, repeats: bool, stack: Pointer, tally: Pointer) -> int:
-    """Count `x` into the blocks of `tally`; returns the number of cycles. `stack` has room for ENTRY * (samples + 1)."""
+    """Count `x` into `tally`; returns the number of cycles. `stack` has room for ENTRY * (samples + 1)."""
     at = _highest_point(x, samples) if repeats else 0
     last_x, last_y, last_z = x[at], y[at], z[at]
     branch = held = (last_y, last_y, last_z, last_z)  # since the top reversal; and since the signal last moved

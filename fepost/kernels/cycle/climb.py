@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from fepost.kernels.blocks import BLOCK, NX, NY, NZ, VALUE, load_normal, slot, store_normal
+from fepost.kernels.blocks import BLOCK, NX, NY, NZ, VALUE, load_normal, store_normal
 from fepost.kernels.compiling import inline, inner
-from fepost.kernels.lanes import WIDTH, Lanes, doubles, lane, singles, where
+from fepost.kernels.lanes import WIDTH, Lanes, doubles, lane_bits, lane_numbers, singles, where
 from fepost.kernels.life import score
-from fepost.kernels.maths import Vector, any_lane, choose, combine, dot, largest, largest_lane, normalised, tangents
+from fepost.kernels.maths import any_lane, choose, combine, dot, largest, normalised, tangents
 from fepost.kernels.memory import Pointer, as_singles, load, shift, stack, store
 from fepost.kernels.shear.measure import Cycle, measure_planes
 from fepost.kernels.tensors import ROOT3, jacobi_angle
@@ -20,16 +20,13 @@ PEAK_ROOM = PEAK_BLOCKS * BLOCK
 
 _SEED_SPACING = math.cos(math.radians(12.0))
 _SEED_MARGIN = 0.05  # of the spread over the grid: more than a peak can hide between grid planes
-FIRST_STEP = 0.06  # radians
+_SEED_DEPTH = 0.25  # of the spread: lower planes are no seeds
+_FIRST_STEP = 0.06  # radians
+_CATCH_UP = 5.0  # times its last gain: what a lane may still gain
 _STENCIL_ROOM = 6 * BLOCK
-_SEED_ROOM = 2 * GRID_PLANES
-_HEXAGON = np.array([[math.cos(turn * math.pi / 3), math.sin(turn * math.pi / 3)] for turn in range(6)])
-
-
-@inline
-def _step(normal: Vector, x: Lanes, u: Vector, y: Lanes, v: Vector) -> Vector:
-    along = combine(x, u, y, v)
-    return normalised((normal[0] + along[0], normal[1] + along[1], normal[2] + along[2]))
+_SEED_ROW = GRID_PLANES + WIDTH
+_SEED_ROOM = 5 * _SEED_ROW // 2
+_HEXAGON = np.array([[math.cos(turn * math.pi / 3), math.sin(turn * math.pi / 3)] for turn in range(3)])
 
 
 @inline
@@ -48,9 +45,7 @@ def _newton_step(stencil: Pointer, centre: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inner
-def climb(
-    cycle: Cycle, law: Pointer, parameters: Pointer, peaks: Pointer, first_step: float, last_step: float, bar: float
-) -> None:
+def climb(cycle: Cycle, law: Pointer, parameters: Pointer, peaks: Pointer, last_step: float, bar: float) -> None:
     """Move each plane of one block uphill. It ends measured and scored.
 
     Newton's step follows smooth ridges; the turning hexagon follows creases, where that step fails. A lane stops
@@ -58,19 +53,21 @@ def climb(
     """
     stencil, trial = stack(_STENCIL_ROOM), stack(BLOCK)
     normal, value = load_normal(peaks), load(peaks, VALUE)
-    step = doubles(first_step)
+    step = doubles(_FIRST_STEP)
     cosine, sine = 1.0, 0.0
     for _ in range(40):
         first, second = tangents(normal)
         u, v = combine(cosine, first, sine, second), combine(-sine, first, cosine, second)
         cosine, sine = 0.92106 * cosine - 0.38942 * sine, 0.38942 * cosine + 0.92106 * sine
-        for corner in range(6):
-            moved = _step(normal, step * _HEXAGON[corner, 0], u, step * _HEXAGON[corner, 1], v)
-            store_normal(shift(stencil, corner * BLOCK), moved)
+        scale = 1.0 / math.sqrt(1.0 + step * step)
+        for corner in range(3):
+            along = combine(_HEXAGON[corner, 0], u, _HEXAGON[corner, 1], v)
+            store_normal(shift(stencil, corner * BLOCK), combine(scale, normal, scale * step, along))
+            store_normal(shift(stencil, (corner + 3) * BLOCK), combine(scale, normal, -scale * step, along))
         measure_planes(cycle, stencil, 6)
         score(law, parameters, stencil, 6)
         x, y = _newton_step(stencil, value)
-        store_normal(trial, _step(normal, step * x, u, step * y, v))
+        store_normal(trial, normalised(combine(1.0, normal, step, combine(x, u, y, v))))
         measure_planes(cycle, trial, 1)
         score(law, parameters, trial, 1)
 
@@ -94,23 +91,39 @@ def climb(
     score(law, parameters, peaks, 1)
 
 
-_CATCH_UP = 5.0
+@inline
+def _take_seed(seeds: Pointer, listed: int, taken: int) -> tuple[int, float]:
+    """Strike out the planes around the one just taken, and find the best that is left.
+
+    `seeds` has rows for the height, the normal and the place in the grid.
+    """
+    heights, xs, ys, zs = seeds, shift(seeds, _SEED_ROW), shift(seeds, 2 * _SEED_ROW), shift(seeds, 3 * _SEED_ROW)
+    centre = (xs[taken], ys[taken], zs[taken]) if taken >= 0 else (np.float32(0), np.float32(0), np.float32(0))
+    best, best_at = singles(-math.inf), singles(0.0)
+    for at in range(0, listed, WIDTH):
+        near = abs(dot((load(xs, at), load(ys, at), load(zs, at)), centre)) > _SEED_SPACING
+        height = where(near, -math.inf, load(heights, at))
+        store(heights, at, height)
+        best_at, best = where(height > best, at, best_at), max(height, best)
+    top = largest(best)
+    return int(largest(where(best == top, best_at + singles(lane_numbers()), 0.0))) if top > -math.inf else 0, top
 
 
 @inline
-def _take_seed(seeds: Pointer, taken: int) -> tuple[int, float]:
-    """Strike out the planes around the one just taken, and find the best that is left."""
-    values, xs, ys, zs = seeds, shift(seeds, GRID_PLANES), shift(seeds, 2 * GRID_PLANES), shift(seeds, 3 * GRID_PLANES)
-    centre = (xs[taken], ys[taken], zs[taken])
-    spacing = _SEED_SPACING if taken >= 0 else 2.0
-    best, best_at = singles(-math.inf), singles(0.0)
-    for at in range(0, GRID_PLANES, WIDTH):
-        near = abs(dot((load(xs, at), load(ys, at), load(zs, at)), centre)) > spacing
-        value = where(near, -math.inf, load(values, at))
-        store(values, at, value)
-        best_at, best = where(value > best, at, best_at), max(value, best)
-    winner = largest_lane(best)
-    return int(lane(best_at, winner)) + winner, lane(best, winner)
+def _list_seeds(grid: Pointer, top: float, spread: float, seeds: Pointer) -> int:
+    """List the planes that are high enough to be worth a climb."""
+    listed = 0
+    for index in range(GRID_BLOCKS):
+        block = shift(grid, index * BLOCK)
+        bits = lane_bits(~(load(block, VALUE) < top - _SEED_DEPTH * spread))
+        for at in range(WIDTH if bits else 0):
+            seeds[listed], seeds[4 * _SEED_ROW + listed] = (block[VALUE + at] - top) / spread, index * BLOCK + at
+            for axis in range(3):
+                seeds[(1 + axis) * _SEED_ROW + listed] = block[axis * WIDTH + at]
+            listed += bits >> at & 1
+    for row in range(4):
+        store(seeds, row * _SEED_ROW + listed, 0.0 if row else -math.inf)
+    return listed
 
 
 @inner
@@ -123,20 +136,18 @@ def find_peaks(cycle: Cycle, law: Pointer, parameters: Pointer, grid: Pointer, p
     top = largest(high)
     spread = top + largest(-low) + 1e-100
     seeds = as_singles(stack(_SEED_ROOM))
-    for index in range(GRID_BLOCKS):
-        store(seeds, index * WIDTH, (load(grid, index * BLOCK + VALUE) - top) * (1.0 / spread))
-        for axis in range(3):
-            store(seeds, (1 + axis) * GRID_PLANES + index * WIDTH, load(grid, index * BLOCK + axis * WIDTH))
+    listed = _list_seeds(grid, top, spread, seeds)
 
     best, count = -math.inf, 0
-    seed, height = _take_seed(seeds, -1)
+    seed, height = _take_seed(seeds, listed, -1)
     while count < PEAK_BLOCKS and (count == 0 or top + spread * (height + _SEED_MARGIN) > best):
         block = shift(peaks, count * BLOCK)
         for at in range(WIDTH):
+            plane = shift(grid, int(seeds[4 * _SEED_ROW + seed]))
             for row in (NX, NY, NZ, VALUE):
-                block[row + at] = grid[slot(seed) + row]
-            seed, height = _take_seed(seeds, seed)
-        climb(cycle, law, parameters, block, FIRST_STEP, last_step, best)
+                block[row + at] = plane[row]
+            seed, height = _take_seed(seeds, listed, seed)
+        climb(cycle, law, parameters, block, last_step, best)
         best = max(best, largest(load(block, VALUE)))
         count += 1
     return count

@@ -7,7 +7,7 @@ from fepost.kernels.compiling import inner, kernel
 from fepost.kernels.cycle.climb import GRID_BLOCKS, PEAK_ROOM, find_peaks
 from fepost.kernels.cycle.outcome import LOG_LIFE, OUTCOME, SAFETY, least_safety, report_worst, shortest_life
 from fepost.kernels.lanes import doubles
-from fepost.kernels.life import DESIGN_ROW, PARAMETER_ROOM, VARIES, set_row
+from fepost.kernels.life import DESIGN_ROW, HOMOGENEOUS, PARAMETER_ROOM, VARIES, set_places, set_row
 from fepost.kernels.memory import Pointer, pointer, shift, stack
 from fepost.kernels.shear.measure import Cycle, forget, measure_planes, start_cycle
 
@@ -25,27 +25,27 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, outcome: Pointer) -> None
     set_row(law, parameters, searched, doubles(1.0))
     count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
     report_worst(peaks, count, outcome)
-    log_life, row = shortest_life(law, peaks, count)
-    safety, nonlinear = least_safety(law, peaks, count)
+    log_life, place = shortest_life(law, peaks, count)
+    safety = least_safety(law, peaks, count)
 
     for _ in range(4):
-        if not law[VARIES] or abs(row - searched) <= (0 if searched == law[DESIGN_ROW] else 1):
+        if not law[VARIES] or abs(place - searched) <= 0.2:
             break
-        searched = row
-        set_row(law, parameters, searched, doubles(1.0))
+        searched = place
+        set_places(law, parameters, doubles(searched))
         count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
-        again, nearest = shortest_life(law, peaks, count)
+        again, new_place = shortest_life(law, peaks, count)
         if again < log_life:
-            log_life, row = again, nearest
+            log_life, place = again, new_place
 
     scale = 1.0
     for _ in range(4):
-        if not nonlinear or safety == math.inf or abs(safety / scale - 1.0) < 0.03:
+        if law[HOMOGENEOUS] or safety == math.inf or abs(safety / scale - 1.0) < 0.03:
             break
         scale = safety
         set_row(law, parameters, law[DESIGN_ROW], doubles(scale))
         count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
-        safety = min(safety, least_safety(law, peaks, count)[0])
+        safety = min(safety, least_safety(law, peaks, count))
     outcome[LOG_LIFE], outcome[SAFETY] = log_life, safety
 
 

@@ -7,7 +7,7 @@ from fepost.kernels.blocks import BLOCK, NX, NY, NZ, VALUE
 from fepost.kernels.compiling import inline, inner, kernel
 from fepost.kernels.lanes import WIDTH, doubles, lane
 from fepost.kernels.life import DESIGN_ROW, PARAMETER_ROOM, life_of, safety_of, score, set_row
-from fepost.kernels.maths import any_lane, largest_lane
+from fepost.kernels.maths import largest, largest_lane
 from fepost.kernels.memory import Pointer, load, pointer, shift, stack, store
 
 STRESS, LOG_LIFE, SAFETY, NORMAL = 0, 1, 2, 3
@@ -28,7 +28,7 @@ def report_worst(blocks: Pointer, count: int, outcome: Pointer) -> None:
 
 @inner
 def shortest_life(law: Pointer, blocks: Pointer, count: int) -> tuple[float, float]:
-    """Its logarithm, and the law's nearest row."""
+    """Its logarithm, and its place among the law's rows."""
     shortest, row = math.inf, 0.0
     for index in range(count):
         log_life, rows = life_of(law, shift(blocks, index * BLOCK))
@@ -39,13 +39,11 @@ def shortest_life(law: Pointer, blocks: Pointer, count: int) -> tuple[float, flo
 
 
 @inner
-def least_safety(law: Pointer, blocks: Pointer, count: int) -> tuple[float, bool]:
-    """The smallest safety factor, and whether the formula turned out not to be homogeneous."""
-    least, nonlinear = math.inf, False
+def least_safety(law: Pointer, blocks: Pointer, count: int) -> float:
+    least = math.inf
     for index in range(count):
-        factors, curved = safety_of(law, shift(blocks, index * BLOCK))
-        least, nonlinear = min(least, lane(factors, largest_lane(-factors))), nonlinear or any_lane(curved)
-    return least, nonlinear
+        least = min(least, -largest(-safety_of(law, shift(blocks, index * BLOCK))))
+    return least
 
 
 @inline
@@ -56,7 +54,7 @@ def conclude(law: Pointer, blocks: Pointer, count: int, outcome: Pointer) -> Non
     score(law, parameters, blocks, count)
     report_worst(blocks, count, outcome)
     outcome[LOG_LIFE] = shortest_life(law, blocks, count)[0]
-    outcome[SAFETY] = least_safety(law, blocks, count)[0]
+    outcome[SAFETY] = least_safety(law, blocks, count)
 
 
 @kernel
@@ -78,4 +76,4 @@ def conclude_sites(law: Array, blocks: Array, stress: Array, log_life: Array, sa
         score(pointer(law), parameters, block, 1)
         store(pointer(stress), index * WIDTH, load(block, VALUE))
         store(pointer(log_life), index * WIDTH, life_of(pointer(law), block)[0])
-        store(pointer(safety), index * WIDTH, safety_of(pointer(law), block)[0])
+        store(pointer(safety), index * WIDTH, safety_of(pointer(law), block))

@@ -3,7 +3,6 @@
 Where a formula grows with the shear, its worst plane lies on Mohr's outer circle, so the search is over one angle.
 """
 
-
 import numpy as np
 
 from fepost.arrays import Array
@@ -11,7 +10,17 @@ from fepost.kernels.blocks import BLOCK, NX, NY, VALUE, store_plane
 from fepost.kernels.compiling import inline, inner, kernel
 from fepost.kernels.cycle.outcome import LOG_LIFE, NORMAL, OUTCOME, SAFETY, STRESS
 from fepost.kernels.lanes import WIDTH, Lanes, doubles, lane, where
-from fepost.kernels.life import DESIGN_ROW, PARAMETER_ROOM, VARIES, life_of, safety_of, score, set_row, set_rows
+from fepost.kernels.life import (
+    DESIGN_ROW,
+    HOMOGENEOUS,
+    PARAMETER_ROOM,
+    VARIES,
+    life_of,
+    safety_of,
+    score,
+    set_places,
+    set_row,
+)
 from fepost.kernels.maths import any_lane, combine, root
 from fepost.kernels.memory import Pointer, load, pointer, shift, stack, store
 from fepost.kernels.tensors import gather_tensors, hydrostatic, principal_axes, site_offsets
@@ -69,20 +78,20 @@ def _assess(mohr: Mohr, law: Pointer, scan: Pointer) -> tuple[Lanes, Lanes, Lane
     parameters, best = stack(PARAMETER_ROOM), stack(BLOCK)
     set_row(law, parameters, law[DESIGN_ROW], doubles(1.0))
     stress, cosine = _search(mohr, law, parameters, scan, best)
-    log_life, rows = life_of(law, best)
-    safety, nonlinear = safety_of(law, best)
+    log_life, places = life_of(law, best)
+    safety = safety_of(law, best)
     for _ in range(4 if law[VARIES] else 0):
-        set_rows(law, parameters, rows)
+        set_places(law, parameters, places)
         _search(mohr, law, parameters, scan, best)
-        again, nearest = life_of(law, best)
-        moved = (again < log_life) & (nearest != rows)
-        log_life, rows = min(again, log_life), where(moved, nearest, rows)
+        again, new_places = life_of(law, best)
+        moved = (again < log_life) & (abs(new_places - places) > 0.1)
+        log_life, places = min(again, log_life), where(moved, new_places, places)
         if not any_lane(moved):
             break
-    for _ in range(2 if any_lane(nonlinear) else 0):
+    for _ in range(0 if law[HOMOGENEOUS] else 3):
         set_row(law, parameters, law[DESIGN_ROW], min(safety, 1e30))
         _search(mohr, law, parameters, scan, best)
-        safety = where(nonlinear, min(safety_of(law, best)[0], safety), safety)
+        safety = min(safety_of(law, best), safety)
     return stress, log_life, safety, cosine
 
 
