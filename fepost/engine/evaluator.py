@@ -77,7 +77,7 @@ class Evaluator:
         self._boxes = [Box(load) for load in self.loads] if options.screening else []
         self._lock, self._is_compiled = threading.Lock(), False
         self.chunk_size = sites_a_chunk(self.loads, self.methods)
-        remarks = remarks_on(self.methods, self.loads, options, shape is not None)
+        remarks = remarks_on(material, self.methods, self.loads, options, shape is not None)
         self.warnings, self.assumptions, self.estimates = remarks.warnings, remarks.assumptions, remarks.estimates
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -108,7 +108,7 @@ class Evaluator:
         return {name: values[:0] for name, values in self._fields(Sites(np.zeros((1, needed, 6)))).items()}
 
     def _fields(self, sites: Sites) -> dict[str, Array]:
-        stressed = np.zeros(len(sites), bool) if sites.residual is None else sites.residual.any(axis=1)
+        stressed = np.zeros(len(sites), bool) if sites.residual is None else np.asarray(sites.residual.any(axis=1))
         if not stressed.any():
             outcomes = self._screen_and_assess(replace(sites, residual=None))
         else:

@@ -148,11 +148,19 @@ def _over_time(load: Studied) -> tuple[Path | StepPath, Floats]:
         waves = np.column_stack([np.ones(len(_PHASES)), np.sin(_PHASES), np.cos(_PHASES)])
         loads = (waves @ load.spectrum.terms).reshape(-1, load.spectrum.terms.shape[2])
         return Path(load.spectrum.factors, loads), np.arange(len(loads)) / len(_PHASES)
+    if isinstance(load.load, Harmonic) and load.shape is not None:
+        return _common_period(load.load, load.shape.periods)
     path = load.history or load.shape.in_time  # type: ignore[union-attr]
-    if isinstance(load.load, Harmonic):
-        return path, np.linspace(0, 360, path.instants, endpoint=False)
     time = getattr(load.load, "time", None)
     return path, np.arange(path.instants, dtype=float) if time is None else np.asarray(time[: path.instants], float)
+
+
+def _common_period(load: Harmonic, periods: int) -> tuple[Path, Floats]:
+    """From the load as the user gave it: the evaluated shape is shifted in time."""
+    degrees = np.linspace(0, 360, 720 * -(-periods // 4), endpoint=False)
+    fastest = load.frequency[load.amplitude != 0].max(initial=0) or 1.0
+    angles = np.outer(degrees * periods / fastest, load.frequency) - load.phase
+    return Path(np.vstack([load.mean, np.diag(load.amplitude)]), np.sin(np.radians(angles))), degrees
 
 
 def _cycles(method: Method, load: Studied, site: Sites, plane: Floats | None) -> Cycles:

@@ -20,7 +20,8 @@ class Sites:
         return len(self.unit)
 
     def __getitem__(self, chosen: Array | slice) -> Self:
-        return type(self)(*(None if part is None else part[chosen] for part in (self.unit, self.residual, self.frames)))
+        residual, frames = (None if part is None else part[chosen] for part in (self.residual, self.frames))
+        return type(self)(self.unit[chosen], residual, frames)
 
     def combine(self, factors: Floats) -> Floats:
         """(sites, rows of `factors`, 6). The first row is the static one, and takes the residual stress."""
@@ -104,7 +105,7 @@ class StepPath:
 
 def contiguous(array: Array) -> Floats:
     """The one array type that the kernels are compiled for."""
-    return np.require(array, np.float64, "CW")
+    return np.require(array, np.float64, ["C", "W"])
 
 
 def in_rows(loads: Floats) -> Floats:

@@ -8,6 +8,7 @@ from fepost.engine.method import Method
 from fepost.engine.options import Options
 from fepost.engine.screening import can_be_screened
 from fepost.engine.study import Studied, common_scalar
+from fepost.materials.material import Material
 
 _FROM_CURVES = {"walker_exponent": "Walker's exponent", "mean_stress_sensitivity": "FKM's mean stress sensitivity"}
 
@@ -25,8 +26,10 @@ def is_uniaxial(criterion: Criterion) -> bool:
     )
 
 
-def remarks_on(methods: list[Method], loads: list[Studied], options: Options, is_one_cycle: bool) -> Remarks:
-    remarks = Remarks()
+def remarks_on(
+    material: Material, methods: list[Method], loads: list[Studied], options: Options, is_one_cycle: bool
+) -> Remarks:
+    remarks = Remarks(estimates=list(material.estimates))
     for method in methods:
         _on_method(remarks, method, options)
     multiaxial = [method for method in methods if not is_uniaxial(method.criterion)]
@@ -52,7 +55,7 @@ def remarks_on(methods: list[Method], loads: list[Studied], options: Options, is
         remarks.assumptions.append(
             "The uniaxial methods ignore the mean stress."
             if options.mean_stress == "none"
-            else f"The uniaxial methods correct the mean stress by '{options.mean_stress}'; a compressive mean {benefit}."
+            else f"The uniaxial methods correct the mean by '{options.mean_stress}'; a compressive mean {benefit}."
         )
     if any(isinstance(method.criterion, SignalCriterion) for method in methods) and common_scalar(loads) is None:
         remarks.assumptions.append(

@@ -40,7 +40,7 @@ class Box:
             mean, reach = load.family.terms[:, 0], np.hypot(load.family.terms[:, 1], load.family.terms[:, 2])
             self._path = Path(load.family.factors, np.array([(mean - reach).min(axis=0), (mean + reach).max(axis=0)]))
             return
-        path = load.history or (load.shape and load.shape.outline)
+        path = load.shape.outline if load.shape else load.history
         if isinstance(path, Path):
             self._path = Path(path.factors, np.array([path.loads.min(axis=0), path.loads.max(axis=0)]))
         elif path is not None:

@@ -21,7 +21,7 @@ def clustered(family: Family, slope: float) -> Family | None:
     group = np.floor(7.999 * amplitude / top) * 3 + np.floor(2.999 * (mean - mean.min()) / reach)
     group[np.argpartition(-amplitude, 8)[:8]] = np.arange(24, 32)
     group = np.unique(group, return_inverse=True)[1]
-    counts = np.bincount(group, family.counts)
+    counts = np.bincount(group, family.counts).astype(float)
     damage = family.counts * np.maximum(amplitude / top, 1e-3) ** min(slope, 50) + 1e-300
     sums = np.bincount(group, damage)
     amplitudes = top * (sums / np.maximum(counts, 1e-300)) ** (1 / min(slope, 50))

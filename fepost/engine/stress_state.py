@@ -39,10 +39,7 @@ class StressState:
                 path = Path(factors, reduced.loads)
             self._corners.append(Path(path.factors, contiguous(path.loads[hull_corners(path.loads)])))
             roots.append(_root(path.loads) @ path.factors[1:])
-        self._modes = None
-        if roots:
-            modes = np.concatenate(roots)
-            self._modes = np.linalg.qr(modes, mode="r") if len(modes) > modes.shape[1] else modes
+        self._modes = _fewest(np.concatenate(roots)) if roots else None
 
     def fields(self, sites: Sites) -> dict[str, Floats]:
         peaks = [peak_von_mises(path.tensors_at(sites), path.loads) for path in self._corners]
@@ -52,15 +49,17 @@ class StressState:
             instants = (loads + tensors[:, :1]).reshape(-1, 1, 6)
             peaks.append(peak_von_mises(instants, np.zeros((1, 0))).reshape(len(sites), -1).max(axis=1))
             modes.append((loads - loads.mean(axis=1, keepdims=True)) / np.sqrt(path.instants))
-        joined = np.concatenate(modes, axis=1)
-        biaxiality, non_proportionality = biaxiality_and_non_proportionality(
-            contiguous(np.linalg.qr(joined, mode="r") if joined.shape[1] > 6 else joined)
-        )
+        biaxiality, non_proportionality = biaxiality_and_non_proportionality(_fewest(np.concatenate(modes, axis=1)))
         return {
             "peak_stress": np.max(peaks, axis=0),
             "biaxiality": biaxiality,
             "non_proportionality": non_proportionality,
         }
+
+
+def _fewest(modes: Floats) -> Floats:
+    """No more rows than columns, with the same sum of outer products."""
+    return contiguous(np.asarray(np.linalg.qr(modes, mode="r")) if modes.shape[-2] > modes.shape[-1] else modes)
 
 
 def _root(loads: Floats) -> Floats:

@@ -85,7 +85,7 @@ def counted_family(history: Path, amplitudes: Floats, means: Floats, counts: Flo
 
 
 def _of_channels(terms: Floats, counts: Floats) -> Family:
-    used = terms.any(axis=(0, 1))
+    used = np.asarray(terms.any(axis=(0, 1)))
     used[np.argmax(used)] = True
     return Family(np.pad(np.eye(len(used))[used], ((1, 0), (0, 0))), terms[..., used], np.asarray(counts, float))
 

@@ -92,7 +92,7 @@ def _read(
                 jump = model.site_jump(case, stress)
             except InputError as error:
                 raise InputError(f"Channel '{source.name}': {error}") from None
-            unit = _stress_unit(source, model, inputs.model, remarks)
+            unit = _stress_unit(source, model, remarks)
             factor = MPA_PER_UNIT[unit] * source.scale
             stress = stress[rows]
             stress *= factor
@@ -109,21 +109,14 @@ def _read(
             inputs.forget(model)
 
 
-def _stress_unit(source: Source, model: Model, main: Model, remarks: Remarks) -> str:
-    """The job's, or else the one that the file states, or else MPa."""
+def _stress_unit(source: Source, model: Model, remarks: Remarks) -> str:
+    """The job's, or else MPa. A unit in a file is only a label, and a wrong "Pa" would make any part look safe."""
     name, stated = model.path.name if model.path else "The model", model.stress_unit
-    unit = source.stress_unit or stated or "MPa"
+    unit = source.stress_unit or "MPa"
     if stated and stated != unit:
         remarks.warnings.append(
             f"{name} gives its stresses in {stated}, but they are taken as {unit}. "
             f'If the file is right, set stress_unit = "{stated}".'
-        )
-    elif stated and not source.stress_unit:
-        remarks.assumptions.append(f"The stresses of {name} are in {unit}, as the file states.")
-    elif not source.stress_unit and main.stress_unit not in (None, unit):
-        remarks.warnings.append(
-            f"{name} states no stress unit and is taken as MPa, while the model's file is in {main.stress_unit}. "
-            "Set the channel's stress_unit."
         )
     return unit
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fepost.arrays import Floats
+from fepost.arrays import Array, Floats
 from fepost.kernels.blocks import VALUE
 from fepost.kernels.compiling import inline, inner
 from fepost.kernels.lanes import WIDTH, Lanes, doubles, where
@@ -26,7 +26,7 @@ ENDLESS = 700.0  # the natural logarithm of a life without end
 
 
 def pack_law(
-    scorer: int, cycles: Floats, strength: Floats, outside: Floats, parameters: Floats, design_row: int, slope: float
+    scorer: int, cycles: Floats, strength: Floats, outside: Array, parameters: Floats, design_row: int, slope: float
 ) -> Floats:
     """`parameters` is (parameters, rows). `slope` extends the curve below the first row's life."""
     log_cycles, log_strength = np.log(cycles), np.log(strength)

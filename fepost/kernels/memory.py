@@ -72,7 +72,11 @@ def emit_load(context: Any, builder: Any, start: Any, offset: Any, lanes: LanesT
 @intrinsic
 def load(_: Any, start: Any, offset: Any) -> Any:
     lanes = LanesType(start.dtype)
-    return lanes(start, types.int64), lambda context, builder, _, values: emit_load(context, builder, *values, lanes)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit_load(context, builder, values[0], values[1], lanes)
+
+    return lanes(start, types.int64), emit
 
 
 @intrinsic

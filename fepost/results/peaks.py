@@ -46,7 +46,7 @@ def neighbours_in(mesh: Mesh, nodes: Ints) -> list[Neighbours]:
     if len(placed) < 2:
         return groups
     points = mesh.points[placed].astype(np.float64)
-    order = np.argsort(points[:, 0] + np.pi * points[:, 1] + np.e * points[:, 2])  # brings equal points together
+    order = np.argsort(points[:, 0] + np.pi * points[:, 1] + 2**0.5 * points[:, 2])  # brings equal points together
     repeats = np.concatenate([[False], ~np.diff(points[order], axis=0).any(axis=1)])
     if not groups:
         places, apart = placed[order[~repeats]], points[order[~repeats]]

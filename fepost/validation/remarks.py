@@ -24,7 +24,7 @@ def remarks_on(evaluator: Evaluator, spec: MaterialSpec, peak_stress: float) -> 
     assumptions = [f"Strength factor for {cause}: {factor:.3f}." for cause, factor in material.factors.items()]
     if spec.residual_stress:
         assumptions.append(f"The residual stress of {spec.residual_stress:g} MPa acts in xx and yy.")
-    return warnings, evaluator.assumptions + assumptions, material.estimates + evaluator.estimates
+    return warnings, evaluator.assumptions + assumptions, evaluator.estimates
 
 
 def once_each(sentences: list[str]) -> list[str]:

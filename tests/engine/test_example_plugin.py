@@ -33,7 +33,7 @@ def test_pcr_installed_runs_a_job(tmp_path):
     (tmp_path / "stress.csv").write_text("node,sxx,syy,szz,sxy,syz,sxz\n1,0,0,0,1,0,0\n", encoding="utf-8")
     (tmp_path / "job.toml").write_text(
         'model.file = "stress.csv"\nchannel = [{ name = "torque", case = 1 }]\n'
-        'load.harmonic.torque = { amplitude = 200 }\n'
+        "load.harmonic.torque = { amplitude = 200 }\n"
         'analysis.criteria = ["pcr"]\n[material]\naxial = { amplitude = 240, cycles = 2e6, slope = 10 }\n'
         "torsion = { amplitude = 160, cycles = 2e6, slope = 12 }\n"
         "axial_repeated = { amplitude = 190, cycles = 2e6, slope = 10 }\n",

@@ -121,10 +121,13 @@ def test_the_safety_factor_scales_the_loads_to_the_design_life(with_residual):
     residual = random.normal(size=(6, 6)) * 40 if with_residual else None
     found = evaluate(load, unit, names, residual=residual, design_life=1e6)
     for name in names:
+        # As a bracket, since Carpinteri's plane, and with it the life, can jump as the load grows.
         scaled = unit * found[f"{name}_safety_factor"][:, None, None]
-        assert evaluate(load, scaled, name, residual=residual, design_life=1e6)[f"{name}_life"] == pytest.approx(
-            1e6, rel=5e-3
-        ), name
+        less, more = (
+            evaluate(load, factor * scaled, name, residual=residual, design_life=1e6)[f"{name}_life"]
+            for factor in (0.9997, 1.0003)
+        )
+        assert (less > 1e6).all() and (more < 1e6).all(), name
 
 
 def test_a_residual_stress_is_not_scaled():

@@ -65,13 +65,12 @@ def ellipse(path):
     def room(v):
         return 1 - (((path / size - v[:2]) @ np.linalg.inv([[v[2], v[3]], [v[3], v[4]]])) ** 2).sum(axis=1)
 
-    best = minimize(
-        lambda v: v[2] ** 2 + 2 * v[3] ** 2 + v[4] ** 2,
-        [0, 0, 2, 0, 2],
-        constraints={"type": "ineq", "fun": room},
-        tol=1e-12,
-    )
-    return size * math.sqrt(best.fun)
+    def square(v):
+        return v[2] ** 2 + 2 * v[3] ** 2 + v[4] ** 2
+
+    starts = np.random.default_rng(0).normal([0, 0, 2, 0, 2], 0.2, (10, 5))  # from one, SLSQP may stop short
+    ends = [minimize(square, start, constraints={"type": "ineq", "fun": room}, tol=1e-12).x for start in starts]
+    return size * math.sqrt(min(square(end) for end in ends if room(end).min() > -1e-8))
 
 
 def circle(path):

@@ -128,13 +128,13 @@ def test_a_wrong_unit_is_named(size, given, meant):
     assert [str(warning.message) for warning in caught] == result.warnings
 
 
-def test_the_unit_that_a_file_states_holds_unless_the_job_contradicts_it():
+def test_the_job_decides_the_unit_and_a_file_that_states_another_gets_a_warning():
     model = jobs.bar_model()
     model.stress_unit = "ksi"
-    stated = jobs.run(jobs.job(model=model))
+    stated = jobs.run(jobs.job(model={"data": model, "stress_unit": "ksi"}))
     assert stated["peak_stress"] == pytest.approx(6.894757 * STRESS)
-    assert jobs.said(stated.assumptions, "in ksi")
-    contradicted = jobs.run(jobs.job(model={"data": model, "stress_unit": "MPa"}))
+    assert not jobs.said(stated.warnings, "in ksi")
+    contradicted = jobs.run(jobs.job(model=model))
     assert contradicted["peak_stress"] == pytest.approx(STRESS)
     assert jobs.said(contradicted.warnings, "in ksi", "as MPa")
 

@@ -128,5 +128,5 @@ def _count(signal: Array, repeats: bool, work: Array) -> int:
 def rainflow(signal: Floats, repeats: bool = True) -> tuple[Floats, Floats, Floats]:
     """Amplitudes, means and counts. A history that repeats closes every cycle; else the residue gives half cycles."""
     work = np.empty((4, len(signal) + SPARE))
-    cycles = _count(np.require(signal, np.float64, "CW"), repeats, work) if len(signal) else 0
+    cycles = _count(np.require(signal, np.float64, ["C", "W"]), repeats, work) if len(signal) else 0
     return work[1, :cycles], work[2, :cycles], work[3, :cycles]
