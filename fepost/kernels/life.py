@@ -101,13 +101,18 @@ def _bracket(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes) -
 
 
 @inline
-def _read_off(law: Pointer, stress: Lanes) -> tuple[Lanes, Lanes]:
+def can_read_off(law: Pointer) -> bool:
     """With constant parameters and a few straight segments, life is read off the curve."""
+    return not law[VARIES] and law[ROWS] <= 8
+
+
+@inline
+def read_off(law: Pointer, log_stress: Lanes, level: Lanes, levels: Pointer) -> tuple[Lanes, Lanes]:
+    """`level` picks the segment among `levels`: the stress itself where a tie with a limit matters, else its log."""
     cycles, strengths, slopes = column(law, LOG_CYCLES), column(law, LOG_STRENGTH), column(law, SEGMENT_SLOPE)
-    log_stress = log(stress)
     log_life, rows = cycles[0] - min(law[SLOPE] * (log_stress - strengths[0]), 100.0), doubles(0.0)
     for row in range(int(law[ROWS])):
-        survives = stress <= column(law, STRENGTH)[row]
+        survives = level <= levels[row]
         on_segment = (
             doubles(ENDLESS) if slopes[row] > 1e100 else cycles[row] + slopes[row] * (strengths[row] - log_stress)
         )
@@ -121,8 +126,8 @@ def log_lives(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes) 
 
     `stress` is the equivalent stress at the design row, and `parameters` holds the load scale.
     """
-    if not law[VARIES] and law[ROWS] <= 8:
-        return _read_off(law, stress)
+    if can_read_off(law):
+        return read_off(law, log(stress), stress, column(law, STRENGTH))
     return _solve(law, parameters, block, stress)
 
 

@@ -9,17 +9,21 @@ from fepost.kernels.lanes import WIDTH, doubles, where
 from fepost.kernels.life import (
     ANY_OUT_OF_RANGE,
     DESIGN_ROW,
+    HOMOGENEOUS,
+    LOG_STRENGTH,
     OUT_OF_RANGE,
     PARAMETER_ROOM,
     SLOPE,
+    can_read_off,
     column,
     design_strength,
     log_lives,
+    read_off,
     score,
     set_row,
 )
-from fepost.kernels.maths import exp, largest, total
-from fepost.kernels.memory import Pointer, gather, load, pointer, shift, stack
+from fepost.kernels.maths import exp, largest, log, total
+from fepost.kernels.memory import Pointer, gather, load, pointer, shift, stack, store
 
 DAMAGE, SHORTEST_LIFE, DAMAGE_OUT_OF_RANGE, SAFETY, NORMAL, DIRECTION = 0, 1, 2, 3, 4, 7
 SUMMARY = 10
@@ -55,15 +59,36 @@ def sum_damage(law: Pointer, tally: Pointer, count: int, scale: float, summary: 
     return largest(highest)
 
 
+@inline
+def _take_logarithms(tally: Pointer, count: int, log_scale: float) -> None:
+    """Replace the stresses, last scored at that scale, by their logarithms at scale 1."""
+    for index in range(count):
+        block = shift(tally, index * BLOCK)
+        store(block, VALUE, log(load(block, VALUE)) - log_scale)
+
+
+@inline
+def _damage_from_logarithms(law: Pointer, tally: Pointer, count: int, log_scale: float) -> float:
+    damage = doubles(0.0)
+    for index in range(count):
+        block = shift(tally, index * BLOCK)
+        log_stress = log_scale + load(block, VALUE)
+        log_life = read_off(law, log_stress, log_stress, column(law, LOG_STRENGTH))[0]
+        damage += load(block, WEIGHT) * exp(-log_life)
+    return total(damage)
+
+
 @inner
 def solve_scale(law: Pointer, tally: Pointer, count: int, target: float, scale: float, damage: float) -> float:
-    """The load scale at which the sum reaches `target`, starting from a known `damage` at `scale`.
+    """The load scale at which the sum reaches `target`, starting from the `damage` just summed at `scale`.
 
     Secant steps on log scales, inside a bracket: a fatigue limit makes the sum jump, and then halving finds the edge.
     """
     summary = stack(SUMMARY)
     at, low, high, slope = math.log(scale), -60.0, 60.0, law[SLOPE]
     miss, width = math.log(damage / target), math.inf
+    only_shifts = law[HOMOGENEOUS] != 0.0 and can_read_off(law) and damage > 0.0
+    _take_logarithms(tally, count if only_shifts else 0, at)
     for attempt in range(100):
         low, high = (at, high) if miss < 0.0 else (low, at)
         guess = at - miss / slope
@@ -71,7 +96,7 @@ def solve_scale(law: Pointer, tally: Pointer, count: int, target: float, scale: 
             return math.exp(guess)
         if high - low < 1e-6:
             break
-        if miss == -math.inf and high == 60.0:
+        if miss == -math.inf and high == 60.0 and not only_shifts:
             highest = sum_damage(law, tally, count, math.exp(at), summary)
             guess = at + (max(math.log(design_strength(law) / highest), 0.0) + 0.01 if highest > 0.0 else 30.0)
         if attempt % 3 == 2:
@@ -79,7 +104,10 @@ def solve_scale(law: Pointer, tally: Pointer, count: int, target: float, scale: 
             guess = math.nan if stalled else guess
         if not low < guess < high:
             guess = 0.5 * (low + high)
-        sum_damage(law, tally, count, math.exp(guess), summary)
+        if only_shifts:
+            summary[DAMAGE] = _damage_from_logarithms(law, tally, count, guess)
+        else:
+            sum_damage(law, tally, count, math.exp(guess), summary)
         new_miss = math.log(summary[DAMAGE] / target)
         if abs(new_miss - miss) < math.inf:
             slope = min(max((new_miss - miss) / (guess - at), 0.5), 1000.0)
