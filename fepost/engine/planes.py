@@ -8,7 +8,7 @@ from fepost.arrays import Floats, Ints
 from fepost.engine.method import Method, shear_law
 from fepost.engine.paths import Stresses
 from fepost.kernels import blocks, sphere
-from fepost.kernels.cycle.climb import GRID_PLANES
+from fepost.kernels.cycle.climb import FINEST, GRID_PLANES
 from fepost.kernels.cycle.integrals import plane_means
 from fepost.kernels.cycle.largest_shear import largest_shear_planes
 from fepost.kernels.cycle.largest_value import assess_planes
@@ -28,8 +28,8 @@ def _cycle(stresses: Stresses, shear_amplitude: str, precise: bool = False) -> t
 
 
 @cache
-def _grid() -> Floats:
-    return blocks.pack(sphere.starting_planes(GRID_PLANES))
+def _grid(fineness: int = 1) -> Floats:
+    return blocks.pack(sphere.starting_planes(GRID_PLANES, fineness**2 * GRID_PLANES))
 
 
 def _addresses(methods: list[Method]) -> Ints:
@@ -39,7 +39,10 @@ def _addresses(methods: list[Method]) -> Ints:
 def on_worst_planes(stresses: Stresses, methods: list[Method]) -> Floats:
     """(methods, sites, OUTCOME), for methods that measure the shear in the same way."""
     outcomes = np.empty((len(methods), len(stresses.tensors), OUTCOME))
-    assess_planes(*_cycle(stresses, methods[0].shear_amplitude), _grid().copy(), _addresses(methods), outcomes)
+    # The centre of a polygon's circle moves in jerks, so a formula with Cm has narrow peaks.
+    fineness = [FINEST if "Cm" in method.criterion.quantities and not stresses.is_ellipse else 1 for method in methods]
+    laws = np.column_stack([_addresses(methods), fineness])
+    assess_planes(*_cycle(stresses, methods[0].shear_amplitude), _grid(max(fineness)).copy(), laws, outcomes)
     return outcomes
 
 

@@ -8,7 +8,7 @@ from fepost.arrays import Array, Ints
 from fepost.engine.explain import load_shares
 from fepost.engine.remarks import Remarks
 from fepost.job.node_fields import NodeFields
-from fepost.job.plausibility import status_warnings, stress_warnings
+from fepost.job.plausibility import EXAMPLE_MATERIAL, status_warnings, stress_warnings
 from fepost.job.preparation import Prepared
 from fepost.job.schema import Job
 from fepost.job.wording import nodes
@@ -101,6 +101,8 @@ def _remark_on_fields(job: Job, prepared: Prepared, gathered: NodeFields, remark
         rows = counted & (selection.material == index)
         found = stress_warnings(material, gathered.peak_stress[rows], node_ids[prepared.node[rows]], units)
         remarks.warnings += found
+        if material.name == EXAMPLE_MATERIAL:
+            remarks.warnings.append("The material is the example from `fepost init`. Enter your own curves and name.")
         if not (selection.material == index).any():
             remarks.warnings.append(f"Material {index + 1} applies to none of the selected nodes.")
     remarks.warnings += status_warnings(gathered.fields(), setup.options.criteria, node_ids)

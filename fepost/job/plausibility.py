@@ -11,6 +11,8 @@ from fepost.materials.material import Material
 from fepost.status import Status
 from fepost.units import MPA_PER_UNIT
 
+EXAMPLE_MATERIAL = "EXAMPLE VALUES, not a real material"  # as `fepost init` names it
+
 _FAR_ABOVE = 3.0  # times the tensile strength: more than an elastic notch peak in a part that survives one load
 _FAR_BELOW = 2e-3
 _TENSILE_OVER_FATIGUE = 2.5  # only to judge the order of magnitude where no tensile strength is given

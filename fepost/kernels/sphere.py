@@ -27,9 +27,14 @@ def walking_order(normals: Floats) -> Ints:
 
 
 @cache
-def starting_planes(count: int) -> Floats:
-    normals = spiral(count)
-    return normals[walking_order(normals)]
+def starting_planes(count: int, in_all: int = 0) -> Floats:
+    """An even set of `count`, followed by those that fill its widest gaps, up to `in_all`."""
+    first, pool, added = spiral(count), spiral(8 * in_all + 1), []
+    closeness = np.abs(pool @ first.T).max(axis=1)
+    for _ in range(in_all - count):
+        added.append(pool[np.argmin(closeness)])
+        closeness = np.maximum(closeness, np.abs(pool @ added[-1]))
+    return np.concatenate([part[walking_order(part)] for part in (first, np.array(added)) if len(part)])
 
 
 @cache

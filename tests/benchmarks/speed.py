@@ -68,7 +68,7 @@ def one_cycle(name, load, sites):
     steps = sample(load, 64) if isinstance(load, Harmonic) else load.values
     stresses = RANDOM(0).permutation(steps) @ unit[:checked]
     ours, theirs = in_turns(lambda: in_chunks(evaluator, unit), lambda: five_degree_grid(stresses, *formula))
-    dense = textbook.dense_search(load, unit[:checked], [(*formula, 1.0)])[:, 0, 0]
+    dense = textbook.dense_search(load, unit[:checked], [(*formula, 1.0)])[:, 0]
     error = evaluator.evaluate(unit[:checked])[f"{name}_equivalent_stress"] / dense - 1
     grid_error = five_degree_grid(stresses, *formula) / dense - 1
     return ours / sites, theirs / checked, f"{np.abs(error).max():.4%} in stress (grid {np.abs(grid_error).max():.2%})"

@@ -34,14 +34,18 @@ def misses(kind, seed, sites):
         checks[name, "sooner"] = (*textbook.parameters(name, *sooner), 1.0), at_life[0], at_life[0], judged
         scale = np.where(safety < 10, safety, 1.0)
         checks[name, "safety"] = (*textbook.parameters(name, *at_knee), scale), at_knee[0], at_knee[0], safety < 10
-    found = textbook.dense_search(load, unit, [check[0] for check in checks.values()] + [(textbook.SHEAR, 0.0, 1.0)])
+    peaks = textbook.dense_peaks(load, unit, [check[0] for check in checks.values()] + [(textbook.SHEAR, 0.0, 1.0)])
+    found = peaks[..., 0].max(axis=2)
     errors = {
-        key: np.where(judged, (found[:, index, 0] - expected) / floor, 0.0)
+        key: np.where(judged, (found[:, index] - expected) / floor, 0.0)
         for index, (key, (_, expected, floor, judged)) in enumerate(checks.items())
     }
     for name in SEARCHED:
         errors[name, "life"] = np.minimum(errors[name, "life"], np.maximum(errors.pop((name, "sooner")), 0))
     k, stress = strengths[0] / strengths[1], ours["matake_equivalent_stress"]
-    dense = k * found[:, -1, 0] + (2 - k) * found[:, -1, 1]
+    # Where our plane has more shear than any that the dense search found, those are no ties.
+    shear = np.maximum(found[:, -1], textbook.on_planes(load, unit, ours["matake_plane_normal"])[:, 0])
+    ties = peaks[:, -1, :, 0] >= shear[:, None] * (1 - 1e-4)
+    dense = k * shear + (2 - k) * np.where(ties, peaks[:, -1, :, 1], -np.inf).max(axis=1)
     errors["matake", "stress"] = (dense - stress) / np.maximum(np.abs(stress), 0.1 * strengths[0])
     return errors

@@ -23,14 +23,18 @@ def test_no_search_falls_below_a_dense_one(kind, seed):
             assert errors.min() > -3e-3, (name, figure)
 
 
+@pytest.mark.parametrize(("kind", "seed"), [("asynchronous", 17), ("polygonal", 95), ("degenerate", 64)])
+def test_narrow_peaks_of_the_mean_shear_and_near_cones_are_found(kind, seed):
+    assert [key for key, errors in misses(kind, seed, 100).items() if errors.max() > 1e-3] == []
+
+
 @pytest.mark.parametrize("kind", KINDS[:-1])
 @pytest.mark.parametrize("name", ["findley", "pcrn", "matake"])
 def test_the_reported_plane_has_the_reported_stress(kind, name):
     load, unit = random_case(kind, np.random.default_rng(4), 10)
-    found, (stresses, is_ellipse, hmax) = evaluate(load, unit, name), textbook.instants(load, unit)
-    formula, work = textbook.parameters(name, *textbook.steel_at(KNEE)), np.empty((2, stresses.shape[1]))
-    for site, (x, y, z) in enumerate(found[f"{name}_plane_normal"]):
-        plane = textbook.on_plane(stresses[site], is_ellipse, math.acos(z), math.atan2(y, x), *work)
+    found, hmax = evaluate(load, unit, name), textbook.instants(load, unit)[2]
+    formula = textbook.parameters(name, *textbook.steel_at(KNEE))
+    for site, plane in enumerate(textbook.on_planes(load, unit, found[f"{name}_plane_normal"])):
         assert textbook.formula(*formula, *plane, hmax[site]) == pytest.approx(
             found[f"{name}_equivalent_stress"][site], rel=1e-4
         )

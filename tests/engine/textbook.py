@@ -139,7 +139,7 @@ def _polish(stress, is_ellipse, kind, p, scale, hmax, theta, phi, step, x, y):
 
 @njit(cache=True, nogil=True)
 def _dense_search(stresses, is_ellipse, hmax, kinds, numbers, scales, thetas, phis, neighbours):
-    found = np.zeros((len(stresses), len(kinds), 2))
+    found = np.zeros((len(stresses), len(kinds), 8, 2))
     x, y = np.empty(stresses.shape[1]), np.empty(stresses.shape[1])
     grid, values = np.empty((len(thetas), 4)), np.empty(len(thetas))
     for site, stress in enumerate(stresses):
@@ -153,16 +153,12 @@ def _dense_search(stresses, is_ellipse, hmax, kinds, numbers, scales, thetas, ph
                 )
             near_top = np.flatnonzero(values >= values.max() - 0.01 * np.ptp(values))
             peaks = np.array([i for i in near_top if values[i] >= values[neighbours[i]].max()])
-            best, best_nmax = -math.inf, -math.inf
-            for i in peaks[np.argsort(-values[peaks])][:8]:
+            tops = np.full((8, 2), -math.inf)
+            for rank, i in enumerate(peaks[np.argsort(-values[peaks])][:8]):
                 value, theta, phi = _polish(stress, is_ellipse, kind, p, f, hmax[site], thetas[i], phis[i], 0.02, x, y)
                 _, _, na, nm = on_plane(stress, is_ellipse, theta, phi, x, y)
-                if value > best * (1 + 1e-4):
-                    best_nmax = -math.inf
-                if value >= best * (1 - 1e-4):
-                    best_nmax = max(best_nmax, na + nm)
-                best = max(best, value)
-            found[site, c, 0], found[site, c, 1] = best, best_nmax
+                tops[rank, 0], tops[rank, 1] = value, na + nm
+            found[site, c] = tops
     return found
 
 
@@ -182,8 +178,8 @@ def instants(load, unit):
     return stress, False, stress[..., :3].mean(axis=-1).max(axis=1)
 
 
-def dense_search(load, unit, formulas, planes=4000):
-    """For each (kind, numbers, load scale): the largest value over planes, and the largest Nmax among its ties."""
+def dense_peaks(load, unit, formulas, planes=4000):
+    """For each (kind, numbers, load scale): the value and Nmax of the eight best peaks, as (sites, formulas, 8, 2)."""
     from scipy.spatial import KDTree
 
     thetas, phis, normals = hemisphere(planes)
@@ -192,3 +188,16 @@ def dense_search(load, unit, formulas, planes=4000):
     numbers = np.array([np.broadcast_to(each, (len(unit), 4)) for _, each, _ in formulas], float)
     scales = np.array([np.broadcast_to(scale, len(unit)) for _, _, scale in formulas], float)
     return _dense_search(*instants(load, unit), kinds, numbers, scales, thetas, phis, neighbours)
+
+
+def dense_search(load, unit, formulas):
+    """(sites, formulas): the largest value over planes."""
+    return dense_peaks(load, unit, formulas)[..., 0].max(axis=2)
+
+
+def on_planes(load, unit, normals):
+    """(sites, 4): Ca, Cm, Na and Nm on one plane of each site."""
+    stresses, is_ellipse, _ = instants(load, unit)
+    work = np.empty((2, stresses.shape[1]))
+    angles = np.column_stack([np.arccos(normals[:, 2].clip(-1, 1)), np.arctan2(normals[:, 1], normals[:, 0])])
+    return np.array([on_plane(stress, is_ellipse, *each, *work) for stress, each in zip(stresses, angles, strict=True)])

@@ -34,14 +34,13 @@ def init(*arguments):
 def test_the_job_runs_and_its_result_exports(folder, capsys):
     save(folder / "é shaft.vtu", Tension=TENSION)
     assert init("é shaft.vtu")["channel"] == [{"name": "tension", "case": 1, "unit_load": 1.0}]
-    job = folder / "job.toml"
-    job.write_text(job.read_text(encoding="utf-8").replace('"pcrn", ', ""), encoding="utf-8")
     assert execute(["run", "job.toml"]) == 0
+    assert "The material is the example" in capsys.readouterr().err
 
     assert execute(["export", "job_results", "life.csv", "--field", "life"]) == 0
     with (folder / "life.csv").open(newline="") as file:
         rows = list(csv.DictReader(file))
-    assert list(rows[0]) == ["node", "x", "y", "z", "findley_life"]
+    assert list(rows[0]) == ["node", "x", "y", "z", "pcrn_life", "findley_life"]
     np.testing.assert_allclose([float(row["findley_life"]) for row in rows], 2e6 * (240 / 300) ** 10, rtol=0.01)
     for name, suffix in {"vtu": "vtu", "xdmf": "xdmf", "frd": "frd", "ansys": "mac", "abaqus": "py"}.items():
         assert execute(["export", "job_results", "--format", name]) == 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fepost.errors import InputError
+from fepost.job.plausibility import EXAMPLE_MATERIAL
 from fepost.job.starter.likely_unit import likely_unit
 from fepost.job.starter.load_tables import file_load, harmonic_load, transient_load
 from fepost.job.starter.toml_text import bare_key, comment, explained, quoted, quoted_path
@@ -19,12 +20,12 @@ _MATERIAL = """\
 # EDIT: these figures are an example, not your material. Curves are in amplitudes, in MPa:
 # N = cycles (amplitude / stress)^slope. `fepost fit` makes them from test results.
 [material]
-name = "EXAMPLE VALUES, not a real material"
+name = "%s"
 tensile_strength = 560
 axial            = { amplitude = 240, cycles = 2e6, slope = 10 }
 torsion          = { amplitude = 160, cycles = 2e6, slope = 12 }
-# axial_repeated   = { amplitude = 190, cycles = 2e6, slope = 10 }   # R = 0; estimated if left out
-# torsion_repeated = { amplitude = 145, cycles = 2e6, slope = 12 }
+axial_repeated   = { amplitude = 190, cycles = 2e6, slope = 10 }     # R = 0; pcrn needs it, findley does not
+# torsion_repeated = { amplitude = 145, cycles = 2e6, slope = 12 }   # estimated if left out
 """
 _ANALYSIS = """\
 [analysis]
@@ -61,7 +62,7 @@ def draft_job(
         lines += comment("The channels are scaled by their loads and added up. Delete those that you do not need.")
     for name, (result, case) in channels.items():
         lines += [*_channel_table(name, result, case, results[0], unit, mesh, folder), ""]
-    lines += [_MATERIAL]
+    lines += [_MATERIAL % EXAMPLE_MATERIAL]
     for path in load_files:
         lines += [*file_load(path, list(channels), folder), ""]
     if is_series:

@@ -15,16 +15,17 @@ from fepost.kernels.tensors import ROOT3, jacobi_angle
 
 GRID_PLANES = 256
 GRID_BLOCKS = GRID_PLANES // WIDTH
+FINEST = 2  # a search of this fineness has its square times the planes, and its steps and margins divided by it
 PEAK_BLOCKS = 4
-PEAK_ROOM = PEAK_BLOCKS * BLOCK
+PEAK_ROOM = FINEST * PEAK_BLOCKS * BLOCK
 
-_SEED_SPACING = math.cos(math.radians(12.0))
+_SEED_SPACING = math.radians(12.0)
 _SEED_MARGIN = 0.05  # of the spread over the grid: more than a peak can hide between grid planes
 _SEED_DEPTH = 0.25  # of the spread: lower planes are no seeds
 _FIRST_STEP = 0.06  # radians
 _CATCH_UP = 5.0  # times its last gain: what a lane may still gain
 _STENCIL_ROOM = 6 * BLOCK
-_SEED_ROW = GRID_PLANES + WIDTH
+_SEED_ROW = FINEST**2 * GRID_PLANES + WIDTH
 _SEED_ROOM = 5 * _SEED_ROW // 2
 _HEXAGON = np.array([[math.cos(turn * math.pi / 3), math.sin(turn * math.pi / 3)] for turn in range(3)])
 
@@ -45,7 +46,9 @@ def _newton_step(stencil: Pointer, centre: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inner
-def climb(cycle: Cycle, law: Pointer, parameters: Pointer, peaks: Pointer, last_step: float, bar: float) -> None:
+def climb(
+    cycle: Cycle, law: Pointer, parameters: Pointer, peaks: Pointer, first_step: float, last_step: float, bar: float
+) -> None:
     """Move each plane of one block uphill. It ends measured and scored.
 
     Newton's step follows smooth ridges; the turning hexagon follows creases, where that step fails. A lane stops
@@ -53,7 +56,7 @@ def climb(cycle: Cycle, law: Pointer, parameters: Pointer, peaks: Pointer, last_
     """
     stencil, trial = stack(_STENCIL_ROOM), stack(BLOCK)
     normal, value = load_normal(peaks), load(peaks, VALUE)
-    step = doubles(_FIRST_STEP)
+    step = doubles(first_step)
     cosine, sine = 1.0, 0.0
     for _ in range(40):
         first, second = tangents(normal)
@@ -92,7 +95,7 @@ def climb(cycle: Cycle, law: Pointer, parameters: Pointer, peaks: Pointer, last_
 
 
 @inline
-def _take_seed(seeds: Pointer, listed: int, taken: int) -> tuple[int, float]:
+def _take_seed(seeds: Pointer, listed: int, taken: int, nearest: np.float32) -> tuple[int, float]:
     """Strike out the planes around the one just taken, and find the best that is left.
 
     `seeds` has rows for the height, the normal and the place in the grid.
@@ -101,7 +104,7 @@ def _take_seed(seeds: Pointer, listed: int, taken: int) -> tuple[int, float]:
     centre = (xs[taken], ys[taken], zs[taken]) if taken >= 0 else (np.float32(0), np.float32(0), np.float32(0))
     best, best_at = singles(-math.inf), singles(0.0)
     for at in range(0, listed, WIDTH):
-        near = abs(dot((load(xs, at), load(ys, at), load(zs, at)), centre)) > _SEED_SPACING
+        near = abs(dot((load(xs, at), load(ys, at), load(zs, at)), centre)) > nearest
         height = where(near, -math.inf, load(heights, at))
         store(heights, at, height)
         best_at, best = where(height > best, at, best_at), max(height, best)
@@ -110,10 +113,10 @@ def _take_seed(seeds: Pointer, listed: int, taken: int) -> tuple[int, float]:
 
 
 @inline
-def _list_seeds(grid: Pointer, top: float, spread: float, seeds: Pointer) -> int:
+def _list_seeds(grid: Pointer, blocks: int, top: float, spread: float, seeds: Pointer) -> int:
     """List the planes that are high enough to be worth a climb."""
     listed = 0
-    for index in range(GRID_BLOCKS):
+    for index in range(blocks):
         block = shift(grid, index * BLOCK)
         bits = lane_bits(~(load(block, VALUE) < top - _SEED_DEPTH * spread))
         for at in range(WIDTH if bits else 0):
@@ -127,27 +130,31 @@ def _list_seeds(grid: Pointer, top: float, spread: float, seeds: Pointer) -> int
 
 
 @inner
-def find_peaks(cycle: Cycle, law: Pointer, parameters: Pointer, grid: Pointer, peaks: Pointer, last_step: float) -> int:
+def find_peaks(
+    cycle: Cycle, law: Pointer, parameters: Pointer, grid: Pointer, fineness: int, peaks: Pointer, last_step: float
+) -> int:
     """Score the measured grid and climb from every plane that could lead to the top. Returns the blocks of peaks."""
-    score(law, parameters, grid, GRID_BLOCKS)
+    blocks = fineness * fineness * GRID_BLOCKS
+    score(law, parameters, grid, blocks)
     high = low = load(grid, VALUE)
-    for index in range(GRID_BLOCKS):
+    for index in range(blocks):
         high, low = max(high, load(grid, index * BLOCK + VALUE)), min(low, load(grid, index * BLOCK + VALUE))
     top = largest(high)
     spread = top + largest(-low) + 1e-100
     seeds = as_singles(stack(_SEED_ROOM))
-    listed = _list_seeds(grid, top, spread, seeds)
+    listed = _list_seeds(grid, blocks, top, spread, seeds)
 
     best, count = -math.inf, 0
-    seed, height = _take_seed(seeds, listed, -1)
-    while count < PEAK_BLOCKS and (count == 0 or top + spread * (height + _SEED_MARGIN) > best):
+    nearest, margin = np.float32(math.cos(_SEED_SPACING / fineness)), _SEED_MARGIN / fineness
+    seed, height = _take_seed(seeds, listed, -1, nearest)
+    while count < fineness * PEAK_BLOCKS and (count == 0 or top + spread * (height + margin) > best):
         block = shift(peaks, count * BLOCK)
         for at in range(WIDTH):
             plane = shift(grid, int(seeds[4 * _SEED_ROW + seed]))
             for row in (NX, NY, NZ, VALUE):
                 block[row + at] = plane[row]
-            seed, height = _take_seed(seeds, listed, seed)
-        climb(cycle, law, parameters, block, last_step, best)
+            seed, height = _take_seed(seeds, listed, seed, nearest)
+        climb(cycle, law, parameters, block, _FIRST_STEP / fineness, last_step / fineness**2, best)
         best = max(best, largest(load(block, VALUE)))
         count += 1
     return count

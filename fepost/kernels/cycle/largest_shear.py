@@ -37,6 +37,7 @@ _PHASE_COSINES, _PHASE_SINES = (
     np.sin(np.pi * np.arange(_PHASES) / _PHASES),
 )
 _CONE = 32
+_NEARLY_A_CONE = 10 * TIE  # two principal values this close leave wide arcs of the cone within the tie
 
 
 @inline
@@ -65,10 +66,10 @@ def _offer_chord(cycle: Cycle, half_chord: Tensor, least: float, alone: bool, be
     most = 0.5 * (high - low) * (1.0 + 1e-7) if alone else math.inf
     apex, side = (major, minor) if between - low <= high - between else (minor, major)
     half = math.sqrt(0.5)
-    if min(between - low, high - between) > TIE * (high - low):
-        store_normal(block, combine(half, apex, where(lane_numbers() < 1.0, half, -half), side))
-        measure_planes(cycle, block, 1)
-        _offer(block, least, most, best)
+    store_normal(block, combine(half, apex, where(lane_numbers() < 1.0, half, -half), side))
+    measure_planes(cycle, block, 1)
+    _offer(block, least, most, best)
+    if min(between - low, high - between) > _NEARLY_A_CONE * (high - low):
         return
     centre, step, count = 0.0, 2.0 * math.pi / _CONE, _CONE
     for _ in range(5):
@@ -82,7 +83,7 @@ def _offer_chord(cycle: Cycle, half_chord: Tensor, least: float, alone: bool, be
             store_normal(block, combine(half, apex, half, combine(load(block, CA), side, load(block, NA), middle)))
             measure_planes(cycle, block, 1)
             _offer(block, least, most, best)
-            nmax = load(block, NA) + load(block, NM)
+            nmax = where(load(block, CA) >= least, load(block, NA) + load(block, NM), -math.inf)
             if largest(nmax) > top:
                 top, centre = largest(nmax), start + step * (first + largest_lane(nmax))
         step, count = step / 4.0, WIDTH
@@ -185,7 +186,7 @@ def largest_shear_planes(
         top, count = 0.0, 0
         if cycle.vertices or not by_chord:
             measure_planes(cycle, pointer(grid), GRID_BLOCKS)
-            count = find_peaks(cycle, pointer(shear_law), parameters, pointer(grid), peaks, 1e-4)
+            count = find_peaks(cycle, pointer(shear_law), parameters, pointer(grid), 1, peaks, 1e-4)
             for index in range(count):
                 top = max(top, largest(load(peaks, index * BLOCK + VALUE)))
         top = _offer_polygon(cycle, top, by_chord, best) if cycle.vertices else _offer_ellipse(cycle, top, best)

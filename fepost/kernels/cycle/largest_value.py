@@ -4,7 +4,7 @@ import math
 
 from fepost.arrays import Array
 from fepost.kernels.compiling import inner, kernel
-from fepost.kernels.cycle.climb import GRID_BLOCKS, PEAK_ROOM, find_peaks
+from fepost.kernels.cycle.climb import PEAK_ROOM, find_peaks
 from fepost.kernels.cycle.outcome import LOG_LIFE, OUTCOME, SAFETY, least_safety, report_worst, shortest_life
 from fepost.kernels.lanes import doubles
 from fepost.kernels.life import DESIGN_ROW, HOMOGENEOUS, PARAMETER_ROOM, VARIES, set_places, set_row
@@ -15,7 +15,7 @@ _LAST_STEP = 0.02  # radians
 
 
 @inner
-def _assess(cycle: Cycle, law: Pointer, grid: Pointer, outcome: Pointer) -> None:
+def _assess(cycle: Cycle, law: Pointer, grid: Pointer, fineness: int, outcome: Pointer) -> None:
     """The worst plane moves with the parameters, and with the load scale if the formula is not homogeneous.
 
     A slightly wrong plane errs only in the second order, so searching again at the last answer converges at once.
@@ -23,7 +23,7 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, outcome: Pointer) -> None
     parameters, peaks = stack(PARAMETER_ROOM), stack(PEAK_ROOM)
     searched = law[DESIGN_ROW]
     set_row(law, parameters, searched, doubles(1.0))
-    count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
+    count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
     report_worst(peaks, count, outcome)
     log_life, place = shortest_life(law, peaks, count)
     safety = least_safety(law, peaks, count)
@@ -33,7 +33,7 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, outcome: Pointer) -> None
             break
         searched = place
         set_places(law, parameters, doubles(searched))
-        count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
+        count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
         again, new_place = shortest_life(law, peaks, count)
         if again < log_life:
             log_life, place = again, new_place
@@ -44,7 +44,7 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, outcome: Pointer) -> None
             break
         scale = safety
         set_row(law, parameters, law[DESIGN_ROW], doubles(scale))
-        count = find_peaks(cycle, law, parameters, grid, peaks, _LAST_STEP)
+        count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
         safety = min(safety, least_safety(law, peaks, count))
     outcome[LOG_LIFE], outcome[SAFETY] = log_life, safety
 
@@ -53,13 +53,12 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, outcome: Pointer) -> None
 def assess_planes(
     measure: int, tensors: Array, paths: Array, scratch: Array, grid: Array, laws: Array, outcomes: Array
 ) -> None:
-    """`laws` holds addresses, and `outcomes` is (laws, sites, OUTCOME)."""
+    """`laws` holds an address and a fineness for each, and `outcomes` is (laws, sites, OUTCOME)."""
     sites = len(tensors)
     for site in range(sites):
         cycle = start_cycle(measure, tensors, paths, site, pointer(scratch))
-        measure_planes(cycle, pointer(grid), GRID_BLOCKS)
+        measure_planes(cycle, pointer(grid), len(grid))
         for index in range(len(laws)):
             forget(cycle.scratch)
-            _assess(
-                cycle, pointer(laws[index]), pointer(grid), shift(pointer(outcomes), (index * sites + site) * OUTCOME)
-            )
+            outcome = shift(pointer(outcomes), (index * sites + site) * OUTCOME)
+            _assess(cycle, pointer(laws[index, 0]), pointer(grid), laws[index, 1], outcome)
