@@ -71,15 +71,16 @@ def score(law: Pointer, parameters: Pointer, blocks: Pointer, count: int) -> Non
 
 
 @inline
-def _bracket(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def _bracket(
+    law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes, start: float
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """The last row that the load survives and the next, with the equivalent stress at each; -1 and ROWS are the ends.
 
-    The steps widen from a first guess, on the side of the design life where the root must lie. Where the parameters
+    The steps widen from a first guess, on the side of the row `start` where the root must lie. Where the parameters
     leave their range there can be several roots, and this finds a near one.
     """
-    rows, design = law[ROWS], law[DESIGN_ROW]
-    fails = stress > design_strength(law)
-    low, high = where(fails, -1.0, design), where(fails, design, rows)
+    rows, fails = law[ROWS], stress > column(law, STRENGTH)[int(start)]
+    low, high = where(fails, -1.0, start), where(fails, start, rows)
     at_low, at_high = stress, stress
     place = min(max((law[LOOKUP_START] - log(stress)) / law[LOOKUP_STEP], 0.0), LOOKUP_SIZE - 1)
     probe = gather(shift(law, LOOKUP), place)
@@ -121,19 +122,19 @@ def read_off(law: Pointer, log_stress: Lanes, level: Lanes, levels: Pointer) -> 
 
 
 @inline
-def log_lives(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes) -> tuple[Lanes, Lanes]:
+def log_lives(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes, row: float) -> tuple[Lanes, Lanes]:
     """Solve `equivalent stress(N) = strength(N)` in each lane: log N, and its place among the rows.
 
-    `stress` is the equivalent stress at the design row, and `parameters` holds the load scale.
+    `stress` is the equivalent stress at `row`, and `parameters` holds the load scale.
     """
     if can_read_off(law):
         return read_off(law, log(stress), stress, column(law, STRENGTH))
-    return _solve(law, parameters, block, stress)
+    return _solve(law, parameters, block, stress, row)
 
 
 @inner
-def _solve(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes) -> tuple[Lanes, Lanes]:
-    low, high, at_low, at_high = _bracket(law, parameters, block, stress)
+def _solve(law: Pointer, parameters: Pointer, block: Pointer, stress: Lanes, row: float) -> tuple[Lanes, Lanes]:
+    low, high, at_low, at_high = _bracket(law, parameters, block, stress, row)
     last = law[ROWS] - 1.0
     first_row, second_row = max(low, 0.0), min(high, last)
     spare = gather(column(law, LOG_STRENGTH), first_row) - log(at_low)
@@ -162,15 +163,15 @@ def set_places(law: Pointer, parameters: Pointer, places: Lanes) -> None:
 
 
 @inner
-def life_of(law: Pointer, block: Pointer) -> tuple[Lanes, Lanes]:
-    """Log life and its place among the rows, for each lane of one block.
+def life_of(law: Pointer, block: Pointer, row: float) -> tuple[Lanes, Lanes]:
+    """Log life and its place among the rows, for each lane of one block. The search starts at `row`.
 
     A root in a formula can vanish between two rows, so the interpolated life is checked, and halved in on if need be.
     """
     parameters = stack(PARAMETER_ROOM)
-    set_row(law, parameters, law[DESIGN_ROW], doubles(1.0))
+    set_row(law, parameters, row, doubles(1.0))
     score(law, parameters, block, 1)
-    log_life, places = log_lives(law, parameters, block, load(block, VALUE))
+    log_life, places = log_lives(law, parameters, block, load(block, VALUE), row)
     rows = min(math.floor(places), law[ROWS] - 2.0)
     is_open, low, high = (places > rows) & (places < rows + 1.0), rows, rows + 1.0
     for _ in range(14 if law[VARIES] else 0):

@@ -23,7 +23,9 @@ def test_no_search_falls_below_a_dense_one(kind, seed):
             assert errors.min() > -3e-3, (name, figure)
 
 
-@pytest.mark.parametrize(("kind", "seed"), [("asynchronous", 17), ("polygonal", 95), ("degenerate", 64)])
+@pytest.mark.parametrize(
+    ("kind", "seed"), [("asynchronous", 17), ("polygonal", 44), ("polygonal", 95), ("degenerate", 64)]
+)
 def test_narrow_peaks_of_the_mean_shear_and_near_cones_are_found(kind, seed):
     assert [key for key, errors in misses(kind, seed, 100).items() if errors.max() > 1e-3] == []
 

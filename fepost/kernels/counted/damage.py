@@ -48,7 +48,7 @@ def sum_damage(law: Pointer, tally: Pointer, count: int, scale: float, summary: 
     for index in range(count):
         block = shift(tally, index * BLOCK)
         stress, weight = where(load(block, WEIGHT) > 0.0, load(block, VALUE), 0.0), load(block, WEIGHT)
-        log_life, rows = log_lives(law, parameters, block, stress)
+        log_life, rows = log_lives(law, parameters, block, stress, law[DESIGN_ROW])
         added = weight * exp(-log_life)
         damage, highest = damage + added, max(stress, highest)
         if law[ANY_OUT_OF_RANGE]:

@@ -25,7 +25,7 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, fineness: int, outcome: P
     set_row(law, parameters, searched, doubles(1.0))
     count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
     report_worst(peaks, count, outcome)
-    log_life, place = shortest_life(law, peaks, count)
+    log_life, place = shortest_life(law, peaks, count, searched)
     safety = least_safety(law, peaks, count)
 
     for _ in range(4):
@@ -34,7 +34,7 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, fineness: int, outcome: P
         searched = place
         set_places(law, parameters, doubles(searched))
         count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
-        again, new_place = shortest_life(law, peaks, count)
+        again, new_place = shortest_life(law, peaks, count, searched // 1.0)
         if again < log_life:
             log_life, place = again, new_place
 

@@ -27,11 +27,11 @@ def report_worst(blocks: Pointer, count: int, outcome: Pointer) -> None:
 
 
 @inner
-def shortest_life(law: Pointer, blocks: Pointer, count: int) -> tuple[float, float]:
+def shortest_life(law: Pointer, blocks: Pointer, count: int, start: float) -> tuple[float, float]:
     """Its logarithm, and its place among the law's rows."""
     shortest, row = math.inf, 0.0
     for index in range(count):
-        log_life, rows = life_of(law, shift(blocks, index * BLOCK))
+        log_life, rows = life_of(law, shift(blocks, index * BLOCK), start)
         worst = largest_lane(-log_life)
         if lane(log_life, worst) < shortest:
             shortest, row = lane(log_life, worst), lane(rows, worst)
@@ -53,7 +53,7 @@ def conclude(law: Pointer, blocks: Pointer, count: int, outcome: Pointer) -> Non
     set_row(law, parameters, law[DESIGN_ROW], doubles(1.0))
     score(law, parameters, blocks, count)
     report_worst(blocks, count, outcome)
-    outcome[LOG_LIFE] = shortest_life(law, blocks, count)[0]
+    outcome[LOG_LIFE] = shortest_life(law, blocks, count, law[DESIGN_ROW])[0]
     outcome[SAFETY] = least_safety(law, blocks, count)
 
 
@@ -75,5 +75,5 @@ def conclude_sites(law: Array, blocks: Array, stress: Array, log_life: Array, sa
         set_row(pointer(law), parameters, law[DESIGN_ROW], doubles(1.0))
         score(pointer(law), parameters, block, 1)
         store(pointer(stress), index * WIDTH, load(block, VALUE))
-        store(pointer(log_life), index * WIDTH, life_of(pointer(law), block)[0])
+        store(pointer(log_life), index * WIDTH, life_of(pointer(law), block, law[DESIGN_ROW])[0])
         store(pointer(safety), index * WIDTH, safety_of(pointer(law), block))

@@ -78,12 +78,12 @@ def _assess(mohr: Mohr, law: Pointer, scan: Pointer) -> tuple[Lanes, Lanes, Lane
     parameters, best = stack(PARAMETER_ROOM), stack(BLOCK)
     set_row(law, parameters, law[DESIGN_ROW], doubles(1.0))
     stress, cosine = _search(mohr, law, parameters, scan, best)
-    log_life, places = life_of(law, best)
+    log_life, places = life_of(law, best, law[DESIGN_ROW])
     safety = safety_of(law, best)
     for _ in range(4 if law[VARIES] else 0):
         set_places(law, parameters, places)
         _search(mohr, law, parameters, scan, best)
-        again, new_places = life_of(law, best)
+        again, new_places = life_of(law, best, law[DESIGN_ROW])
         moved = (again < log_life) & (abs(new_places - places) > 0.1)
         log_life, places = min(again, log_life), where(moved, new_places, places)
         if not any_lane(moved):
