@@ -91,6 +91,8 @@ class PlaneCriterion(Criterion):
     plane: Literal["largest_value", "largest_shear"] = "largest_value"
     counts: Literal["shear", "normal"] | None = "shear"  # the signal that rainflow counts on a plane, if any will do
     shear_measure: str | None = None  # in place of the job's choice
+    # With the formula's arguments: what lies under a root in it. The search also looks where that is barely positive.
+    guide: Formula | None = None
 
     known_quantities: ClassVar[tuple[str, ...]] = PLANE_QUANTITIES
     is_critical_plane: ClassVar[bool] = True

@@ -21,6 +21,10 @@ def formula(Ca: float, Cm: float, Na: float, Nm: float, a: float, A: float, b: f
     return root(Ca * (a * Ca + (A - a) * Cm) + normal)
 
 
+def under_the_root(Ca: float, Cm: float, Na: float, Nm: float, a: float, A: float, b: float, B: float) -> float:
+    return b * b * Na + (B * B - b * b) * Nm
+
+
 def calibrate(m: Strengths) -> Parameters:
     (a, b), (A, B) = weights(m.s, m.s, m.t), weights(m.s, m.s0 / 2, m.t0 / 2)
     return {"a": a, "A": A, "b": b, "B": B}
@@ -30,6 +34,7 @@ CRITERION = PlaneCriterion(
     name="pcrn",
     formula=formula,
     calibrate=calibrate,
+    guide=under_the_root,
     source="Papuga and Halama (2018); Fojtik et al. (2021), Eqs. 15 and 25",
     k_range=(1, 2),
     also_needs=("1 <= s0/t0 <= 2", lambda m: 1 - 1e-9 <= m.k0 <= 2),

@@ -15,7 +15,7 @@ from fepost.kernels import blocks
 from fepost.kernels.cycle.outcome import conclude_sites
 from fepost.kernels.formula import scorer_address
 from fepost.kernels.lanes import WIDTH
-from fepost.kernels.life import DESIGN_ROW, HOMOGENEOUS, pack_law
+from fepost.kernels.life import DESIGN_ROW, GUIDE, HOMOGENEOUS, pack_law
 
 PLANE_ROWS = {
     "Ca": (blocks.CA,),
@@ -63,6 +63,8 @@ class Method:
         law = pack_law(
             scorer, table.cycles, table.strength, ~table.valid, table.parameters, table.design_row, table.slope
         )
+        if isinstance(self.criterion, PlaneCriterion) and self.criterion.guide is not None:
+            law[GUIDE] = scorer_address(self.criterion.guide, self.rows)
         trial = np.random.default_rng(0).uniform(0.1, 1, (32, blocks.QUANTITY_ROWS)) * table.strength[table.design_row]
         law[HOMOGENEOUS] = np.allclose(_conclude(law, 7 * trial)[0], 21 * _conclude(law, trial / 3)[0], rtol=1e-11)
         return law

@@ -80,7 +80,7 @@ def output_folder(job_file: Path | None, out: str | os.PathLike[str] | Literal[F
 
 
 def _compile(prepared: Prepared, progress: Progress) -> None:
-    notices = ["Compiling the numerical kernels. This is done once; later runs start at once."]
+    notices = ["Compiling the kernels that this job needs. They are kept, so the next run starts at once."]
     for evaluator in prepared.evaluators:
         evaluator.compile(lambda: progress.notice(notices.pop()) if notices else None)
 

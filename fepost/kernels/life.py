@@ -16,7 +16,9 @@ from fepost.kernels.maths import any_lane, exp, log
 from fepost.kernels.memory import Pointer, call, gather, load, shift, stack, store
 
 SCORER, ROWS, PARAMETERS, DESIGN_ROW, VARIES, ANY_OUT_OF_RANGE, SLOPE, LOOKUP_START, LOOKUP_STEP = range(9)
-HOMOGENEOUS, LOOKUP = 9, 10  # whether the formula doubles with its quantities; not assumed until set
+HOMOGENEOUS = 9  # whether the formula doubles with its quantities; not assumed until set
+GUIDE = 10  # a second scorer, or 0. A pointer to it serves as a law for scoring.
+LOOKUP = 11
 LOOKUP_SIZE = 512
 TABLE = LOOKUP + LOOKUP_SIZE
 LOG_CYCLES, STRENGTH, LOG_STRENGTH, SEGMENT_SLOPE, OUT_OF_RANGE, FIRST_PARAMETER = range(6)
@@ -36,9 +38,9 @@ def pack_law(
     levels = log_strength[0] - step * np.arange(LOOKUP_SIZE)
     lookup = np.clip(np.searchsorted(-log_strength, -levels) - 1, 0, len(cycles) - 2)
     varies = not np.allclose(parameters, parameters[:, :1], rtol=1e-12, atol=1e-12)
-    head = [scorer, len(cycles), len(parameters), design_row, varies, outside.any(), slope, log_strength[0], step, 0]
+    head = [scorer, len(cycles), len(parameters), design_row, varies, outside.any(), slope, log_strength[0], step]
     return np.concatenate(
-        [head, lookup, log_cycles, strength, log_strength, slopes, slopes[-1:], outside, parameters.ravel()]
+        [head, [0, 0], lookup, log_cycles, strength, log_strength, slopes, slopes[-1:], outside, parameters.ravel()]
     )
 
 

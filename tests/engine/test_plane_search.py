@@ -24,9 +24,10 @@ def test_no_search_falls_below_a_dense_one(kind, seed):
 
 
 @pytest.mark.parametrize(
-    ("kind", "seed"), [("asynchronous", 17), ("polygonal", 44), ("polygonal", 95), ("degenerate", 64)]
+    ("kind", "seed"),
+    [("asynchronous", 17), ("polygonal", 44), ("polygonal", 95), ("degenerate", 27), ("degenerate", 64)],
 )
-def test_narrow_peaks_of_the_mean_shear_and_near_cones_are_found(kind, seed):
+def test_narrow_peaks_and_near_cones_are_found(kind, seed):
     assert [key for key, errors in misses(kind, seed, 100).items() if errors.max() > 1e-3] == []
 
 

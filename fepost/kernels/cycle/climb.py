@@ -7,7 +7,7 @@ import numpy as np
 from fepost.kernels.blocks import BLOCK, NX, NY, NZ, VALUE, load_normal, store_normal
 from fepost.kernels.compiling import inline, inner
 from fepost.kernels.lanes import WIDTH, Lanes, doubles, lane_bits, lane_numbers, singles, where
-from fepost.kernels.life import score
+from fepost.kernels.life import GUIDE, score
 from fepost.kernels.maths import any_lane, choose, combine, dot, largest, normalised, tangents
 from fepost.kernels.memory import Pointer, as_singles, load, shift, stack, store
 from fepost.kernels.shear.measure import Cycle, measure_planes
@@ -17,12 +17,13 @@ GRID_PLANES = 256
 GRID_BLOCKS = GRID_PLANES // WIDTH
 FINEST = 2  # a search of this fineness has its square times the planes, and its steps and margins divided by it
 PEAK_BLOCKS = 4
-PEAK_ROOM = FINEST * PEAK_BLOCKS * BLOCK
+PEAK_ROOM = (FINEST + 1) * PEAK_BLOCKS * BLOCK
 
 _SEED_SPACING = math.radians(12.0)
 _SEED_MARGIN = 0.05  # of the spread over the grid: more than a peak can hide between grid planes
 _SEED_DEPTH = 0.25  # of the spread: lower planes are no seeds
 _FIRST_STEP = 0.06  # radians
+_ISLAND_STEP = 0.01
 _CATCH_UP = 5.0  # times its last gain: what a lane may still gain
 _STENCIL_ROOM = 6 * BLOCK
 _SEED_ROW = FINEST**2 * GRID_PLANES + WIDTH
@@ -129,6 +130,14 @@ def _list_seeds(grid: Pointer, blocks: int, top: float, spread: float, seeds: Po
     return listed
 
 
+@inline
+def _top_and_spread(grid: Pointer, blocks: int) -> tuple[float, float]:
+    high = low = load(grid, VALUE)
+    for index in range(blocks):
+        high, low = max(high, load(grid, index * BLOCK + VALUE)), min(low, load(grid, index * BLOCK + VALUE))
+    return largest(high), largest(high) + largest(-low) + 1e-100
+
+
 @inner
 def find_peaks(
     cycle: Cycle, law: Pointer, parameters: Pointer, grid: Pointer, fineness: int, peaks: Pointer, last_step: float
@@ -136,11 +145,7 @@ def find_peaks(
     """Score the measured grid and climb from every plane that could lead to the top. Returns the blocks of peaks."""
     blocks = fineness * fineness * GRID_BLOCKS
     score(law, parameters, grid, blocks)
-    high = low = load(grid, VALUE)
-    for index in range(blocks):
-        high, low = max(high, load(grid, index * BLOCK + VALUE)), min(low, load(grid, index * BLOCK + VALUE))
-    top = largest(high)
-    spread = top + largest(-low) + 1e-100
+    top, spread = _top_and_spread(grid, blocks)
     seeds = as_singles(stack(_SEED_ROOM))
     listed = _list_seeds(grid, blocks, top, spread, seeds)
 
@@ -157,4 +162,21 @@ def find_peaks(
         climb(cycle, law, parameters, block, _FIRST_STEP / fineness, last_step / fineness**2, best)
         best = max(best, largest(load(block, VALUE)))
         count += 1
+    return count
+
+
+@inner
+def find_island(cycle: Cycle, law: Pointer, parameters: Pointer, grid: Pointer, peaks: Pointer) -> int:
+    """Where the law's guide is barely positive, the formula has a peak too narrow for the grid. Returns its blocks."""
+    if not law[GUIDE]:
+        return 0
+    guide = shift(law, GUIDE)
+    score(guide, parameters, grid, GRID_BLOCKS)
+    top, spread = _top_and_spread(grid, GRID_BLOCKS)
+    if abs(top) >= _SEED_MARGIN * spread:
+        return 0
+    count = find_peaks(cycle, guide, parameters, grid, 1, peaks, _ISLAND_STEP)
+    score(law, parameters, peaks, count)
+    for index in range(count):
+        climb(cycle, law, parameters, shift(peaks, index * BLOCK), _ISLAND_STEP, 0.2 * _ISLAND_STEP, -math.inf)
     return count

@@ -3,8 +3,9 @@
 import math
 
 from fepost.arrays import Array
+from fepost.kernels.blocks import BLOCK
 from fepost.kernels.compiling import inner, kernel
-from fepost.kernels.cycle.climb import PEAK_ROOM, find_peaks
+from fepost.kernels.cycle.climb import PEAK_ROOM, find_island, find_peaks
 from fepost.kernels.cycle.outcome import LOG_LIFE, OUTCOME, SAFETY, least_safety, report_worst, shortest_life
 from fepost.kernels.lanes import doubles
 from fepost.kernels.life import DESIGN_ROW, HOMOGENEOUS, PARAMETER_ROOM, VARIES, set_places, set_row
@@ -12,6 +13,12 @@ from fepost.kernels.memory import Pointer, pointer, shift, stack
 from fepost.kernels.shear.measure import Cycle, forget, measure_planes, start_cycle
 
 _LAST_STEP = 0.02  # radians
+
+
+@inner
+def _search(cycle: Cycle, law: Pointer, parameters: Pointer, grid: Pointer, fineness: int, peaks: Pointer) -> int:
+    count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
+    return count + find_island(cycle, law, parameters, grid, shift(peaks, count * BLOCK))
 
 
 @inner
@@ -23,7 +30,7 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, fineness: int, outcome: P
     parameters, peaks = stack(PARAMETER_ROOM), stack(PEAK_ROOM)
     searched = law[DESIGN_ROW]
     set_row(law, parameters, searched, doubles(1.0))
-    count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
+    count = _search(cycle, law, parameters, grid, fineness, peaks)
     report_worst(peaks, count, outcome)
     log_life, place = shortest_life(law, peaks, count, searched)
     safety = least_safety(law, peaks, count)
@@ -33,7 +40,7 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, fineness: int, outcome: P
             break
         searched = place
         set_places(law, parameters, doubles(searched))
-        count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
+        count = _search(cycle, law, parameters, grid, fineness, peaks)
         again, new_place = shortest_life(law, peaks, count, searched // 1.0)
         if again < log_life:
             log_life, place = again, new_place
@@ -44,7 +51,7 @@ def _assess(cycle: Cycle, law: Pointer, grid: Pointer, fineness: int, outcome: P
             break
         scale = safety
         set_row(law, parameters, law[DESIGN_ROW], doubles(scale))
-        count = find_peaks(cycle, law, parameters, grid, fineness, peaks, _LAST_STEP)
+        count = _search(cycle, law, parameters, grid, fineness, peaks)
         safety = min(safety, least_safety(law, peaks, count))
     outcome[LOG_LIFE], outcome[SAFETY] = log_life, safety
 
