@@ -26,6 +26,7 @@ _COARSE = {
 }
 _FINE = [(0.035, 4, 0.008), (0.02, 3, 0.005), (0.01, 2, 0.003)]
 _EXACT = [(0.005, 6, 0.002), (0.0025, 6, 0.001), (0.0012, 6, 0.0005), (0.0006, 4, 0.0002)]  # to tell ties
+_SPACING = 0.1  # radians between the frames kept on a stand-in, which may rank two peaks wrongly
 _POOL = 1500
 
 
@@ -56,8 +57,13 @@ def _on_mohr_circle(tensors: Floats) -> Floats:
     return frames
 
 
-def _schedule(rows: list[tuple[float, int, float]]) -> Floats:
-    return np.array([*rows, (0, 0, 0)], float)
+def _schedule(rows: list[tuple[float, int, float]], spacing: float = 0.0) -> Floats:
+    return np.array([(*row, max(1.2 * row[0], spacing)) for row in [*rows, (0, 0, 0)]], float)
+
+
+def _thorough(rows: list[tuple[float, int, float]]) -> list[tuple[float, int, float]]:
+    """The mean shear jumps with a cycle's span, so its damage peaks on slivers that only many tries will hit."""
+    return [(share * step, 2 * kept, 1.5 * margin) for step, kept, margin in rows for share in (1.0, 0.8)]
 
 
 class PlaneDamage:
@@ -80,6 +86,8 @@ class PlaneDamage:
             freedom, starts = 1, _on_mohr_circle(contiguous(sites.combine(self._scalar[None])[:, 0]))
         is_rough = any(isinstance(part, Counted) and part.has_stand_in for part in self._duty)
         coarse, fine = _COARSE[freedom], _FINE * is_rough
+        if self.resolves_shear and "Cm" in method.criterion.quantities:
+            coarse = _thorough(coarse)
         hints, shear = np.zeros((len(sites), 0, 3)), method.law
         if method.plane_rule == "largest_shear":
             coarse, fine = (coarse, fine + _EXACT) if is_rough else (coarse + _EXACT, fine)
@@ -91,7 +99,7 @@ class PlaneDamage:
         search = (
             freedom,
             starts,
-            _schedule(coarse),
+            _schedule(coarse, _SPACING * is_rough),
             _schedule(fine),
             0.5 if is_rough else 0.02,
             np.empty((_POOL, ENTRY)),

@@ -121,12 +121,12 @@ def spread(
 def narrow(
     site: Site, law: Pointer, scale: float, brief: bool, pool: Pointer, size: int, schedule: Pointer, freedom: int
 ) -> int:
-    """Follow a schedule of (step, frames kept, margin in log stress) up to a step of zero. Returns the pool's size."""
+    """Follow a schedule of (step, frames kept, margin in log stress, spacing) to a step of zero. Returns its size."""
     while schedule[0] > 0.0:
         step = schedule[0]
-        parents = keep_best(pool, size, int(schedule[1]), 2.0 * law[SLOPE] * schedule[2], 1.2 * step, freedom)
+        parents = keep_best(pool, size, int(schedule[1]), 2.0 * law[SLOPE] * schedule[2], schedule[3], freedom)
         size = spread(site, law, scale, brief, pool, parents, step, freedom)
-        schedule = shift(schedule, 3)
+        schedule = shift(schedule, 4)
     return size
 
 

@@ -145,16 +145,12 @@ def _most_shear(
     for index in range(hint_count):
         normal = hints[3 * index], hints[3 * index + 1], hints[3 * index + 2]
         frame, height = _best_direction(site, shear_law, normal, plan.freedom)
-        put(pool, size, frame, height)
+        put(pool, size, frame, height + 0.02 * TIE * shear_law[SLOPE])  # on a level ridge, the hint is the one kept
         size += 1
-    top = -math.inf
-    for index in range(size):
-        top = max(top, height_at(pool, index))
     worst, most = 0, -math.inf
-    for index in range(size):
-        if height_at(pool, index) >= top - TIE * shear_law[SLOPE]:
-            height = height_of(site, law, 1.0, frame_at(pool, index), False)
-            worst, most = (index, height) if height > most else (worst, most)
+    for index in range(keep_best(pool, size, size, TIE * shear_law[SLOPE], _DISTINCT, plan.freedom)):
+        height = height_of(site, law, 1.0, frame_at(pool, index), False)
+        worst, most = (index, height) if height > most else (worst, most)
     _report(site, law, frame_at(pool, worst), target, summary)
 
 
