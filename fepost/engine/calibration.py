@@ -39,9 +39,6 @@ class Calibration:
         slope = self.curve.finite_life_slope if self.has_life else math.inf
         return slope if slope < 200 else _USUAL_SLOPE
 
-    def strength_at(self, cycles: float) -> float:
-        return float(np.exp(np.interp(np.log(cycles), np.log(self.cycles), np.log(self.strength))))
-
 
 def calibrate(criterion: Criterion, material: Material, options: Options, design_cycles: float) -> Calibration:
     given = _given_constants(criterion, material)

@@ -19,7 +19,8 @@ def _microseconds(load: Studied, method: Method, is_alone: bool) -> float:
     is_signal = isinstance(criterion, SignalCriterion)
     if load.history is not None and (is_signal or load.family is None):
         is_tabulated = is_alone and load.family is not None and load.family.scalar is not None
-        return 20.0 if is_tabulated else 5 + load.history.instants * (0.015 if is_signal else 4.0)
+        a_sample = 0.015 if is_signal else 16.0 if "Cm" in names else 4.0
+        return 20.0 if is_tabulated else 5 + load.history.instants * a_sample
     vertices = load.shape.outline.instants if load.shape else 0
     cycles = len(load.family.counts) if load.family is not None else 1
     slow_measure = {"smallest_circle": 1, "smallest_ellipse": 300}.get(method.shear_amplitude, 20)

@@ -87,7 +87,7 @@ class PlaneDamage:
         is_rough = any(isinstance(part, Counted) and part.has_stand_in for part in self._duty)
         coarse, fine = _COARSE[freedom], _FINE * is_rough
         if self.resolves_shear and "Cm" in method.criterion.quantities:
-            coarse = _thorough(coarse)
+            coarse, fine = _thorough(coarse), _thorough(fine)
         hints, shear = np.zeros((len(sites), 0, 3)), method.law
         if method.plane_rule == "largest_shear":
             coarse, fine = (coarse, fine + _EXACT) if is_rough else (coarse + _EXACT, fine)

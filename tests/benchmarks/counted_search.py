@@ -9,16 +9,14 @@ import numpy as np
 
 from fepost.loads.load import History
 from tests.engine.counted_textbook import densest_damage
-from tests.engine.setups import evaluate, irregular
+from tests.engine.setups import evaluate, random_history
 
 CRITERIA = ("findley", "dang_van", "qcp", "pcrn", "matake")
 LENGTHS = (100, 1000, 10_000)
 
 
 def error(name, samples, seed):
-    random = np.random.default_rng(seed)
-    values = irregular(random, samples, 3, smoothing=int(random.integers(2, 12))) + random.uniform(-1, 1, 3)
-    unit = random.normal(size=(1, 3, 6)) * 20
+    values, unit = random_history(samples, seed)
     ours = evaluate(History(values=values), unit, name)[f"{name}_damage"][0]
     return ours / densest_damage(name, [(values, 1.0)], unit[0], planes=300) - 1
 

@@ -78,6 +78,13 @@ def irregular(random, samples, channels, smoothing=4):
     return values / values.std(axis=0)
 
 
+def random_history(samples, seed):
+    """Three channels with means, and the unit stresses of one site."""
+    random = np.random.default_rng(seed)
+    values = irregular(random, samples, 3, smoothing=int(random.integers(2, 12))) + random.uniform(-1, 1, 3)
+    return values, random.normal(size=(1, 3, 6)) * 20
+
+
 def random_case(kind, random, sites):
     """A load of one kind, and random fully 3D unit stresses at which most lives are finite."""
     channels = {"proportional": 1, "static_plus_cyclic": 2, "polygonal": int(random.integers(2, 6))}.get(kind, 3)

@@ -15,7 +15,17 @@ from fepost.loads.load import Blocks, History, Transient
 from fepost.materials.curves import Limit
 from fepost.materials.material import Material
 from tests.engine import counted_textbook as slow
-from tests.engine.setups import cycles_at, evaluate, harmonic, irregular, sample, steel, strength, tensor
+from tests.engine.setups import (
+    cycles_at,
+    evaluate,
+    harmonic,
+    irregular,
+    random_history,
+    sample,
+    steel,
+    strength,
+    tensor,
+)
 
 ON_PLANES = ("findley", "matake", "mcdiarmid", "mcdiarmid_mssr", "dang_van", "qcp", "pcrn", "margetin")
 UNIAXIAL = ("signed_von_mises", "max_principal", "normal_plane")
@@ -43,6 +53,13 @@ def test_counted_on_planes_against_the_slow_reference(name, samples):
     values, unit = irregular(random, samples, 3) + [0.5, 0, 0], random.normal(size=(2, 3, 6)) * 30
     expected = [slow.densest_damage(name, [(values, 1.0)], tensors, planes=200) for tensors in unit]
     assert evaluate(History(values=values), unit, name)[f"{name}_damage"] == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("seed", [16, 17])
+def test_the_flank_of_a_peak_of_shear_is_no_tie(seed):
+    values, unit = random_history(1000, seed)
+    expected = slow.densest_damage("matake", [(values, 1.0)], unit[0], planes=200)
+    assert evaluate(History(values=values), unit, "matake")["matake_damage"] == pytest.approx(expected, rel=0.02)
 
 
 def test_two_histories_add_up_on_each_plane():

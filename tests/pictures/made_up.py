@@ -1,4 +1,4 @@
-"""Small meshes, and results whose fields are set by hand so that a test knows what each node must look like."""
+"""Small meshes, and results whose fields are made up so that a test knows what each node must look like."""
 
 import numpy as np
 import pyvista
