@@ -1,14 +1,13 @@
 """Material files, and the materials that ship with the package."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from fepost.errors import InputError, suggest
 from fepost.materials.spec import MaterialSpec
-from fepost.tables.decoding import read_text
+from fepost.tables.toml import read_toml
 
 FORMAT_VERSION = 1
 _SHIPPED = Path(__file__).parent / "shipped"
@@ -45,7 +44,7 @@ def read_material(path: Path, _opened: tuple[Path, ...] = ()) -> MaterialSpec:
     """Read a file of a material's keys, at the top level or under `[material]`. A job with one material will do."""
     if path.resolve() in _opened:
         raise InputError(f"{path}: the material's `file` leads back to this file. Remove that key.")
-    keys = _read_toml(path)
+    keys = read_toml(path)
     version = keys.pop("format_version", FORMAT_VERSION)
     if type(version) is not int or version < 1:
         raise InputError(f"{path}: format_version is {version!r}. Write format_version = {FORMAT_VERSION}.")
@@ -98,10 +97,3 @@ def _overlay(base: MaterialSpec, spec: MaterialSpec) -> MaterialSpec:
     if "constants" in own:
         own["constants"] = keys.get("constants", {}) | own["constants"]
     return MaterialSpec.checked(keys | own, f"material '{spec.name or base.name}'")
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None

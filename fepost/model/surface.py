@@ -24,19 +24,6 @@ def surface_nodes(mesh: Mesh, sites: Sites | None = None) -> Bools:
     return on_surface
 
 
-def surface_normals(mesh: Mesh, sites: Sites | None = None) -> Floats:
-    """(nodes, 3): outward unit normals, towards the top on shells; NaN inside and on beams.
-
-    On a sharp edge it is the mean over the faces that meet there.
-    """
-    bulk, shells = bulk_and_shells(mesh, sites)
-    normals = _mean_normals(outer_faces(mesh, bulk), mesh.node_count)
-    if len(shells):
-        missing = np.isnan(normals[:, 0])
-        normals[missing] = shell_normals(mesh, shells)[missing]
-    return normals
-
-
 def bulk_and_shells(mesh: Mesh, sites: Sites | None = None) -> tuple[Ints, Ints]:
     """The indices of the elements that have an inside (solids, or those of a plane model), and of the shells."""
     dimension = dimensions(mesh.cell_types)
@@ -55,10 +42,10 @@ def shell_normals(mesh: Mesh, shells: Ints) -> Floats:
         reference[faces.nodes[faces.areas > 0]] = faces.normals[faces.areas > 0]
     for faces in blocks:
         faces.normals[(faces.normals * reference[faces.nodes]).sum(axis=-1) < 0] *= -1
-    return _mean_normals(blocks, mesh.node_count)
+    return mean_normals(blocks, mesh.node_count)
 
 
-def _mean_normals(blocks: list[Faces], node_count: int) -> Floats:
+def mean_normals(blocks: list[Faces], node_count: int) -> Floats:
     sums = np.zeros((node_count, 3))
     for faces in blocks:
         for axis in range(3):

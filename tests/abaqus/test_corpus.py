@@ -144,3 +144,8 @@ def test_med_integration_points_extrapolate_as_in_code_aster(corpus, tmp_path):
     with h5py.File(copy, "r+") as file:
         del file["CHA/result__SIGM_ELNO"], file["CHA/result__SIEF_ELNO"]
     assert read(copy).stress(1) == close(read(original).stress(1))
+
+
+def test_the_input_file_beside_a_fil_counts_as_an_input(corpus):
+    path = corpus / "abaqus_fil" / "hex_C3D8.fil"
+    assert read(path).companions == [path.with_suffix(".inp")]

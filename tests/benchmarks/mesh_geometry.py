@@ -10,7 +10,7 @@ from fepost.materials.spec import NotchSpec
 from fepost.model.elements import HEXAHEDRON
 from fepost.model.mesh import Mesh
 from fepost.model.sites import Sites
-from fepost.model.surface import surface_nodes, surface_normals
+from fepost.model.surface import surface_nodes
 from fepost.notch import apply_notch_support
 from fepost.results.hotspots import find_hotspots
 
@@ -39,7 +39,6 @@ def main(node_counts):
         mesh = cube_of_bricks(node_count)
         print(f"{mesh.node_count} nodes")
         measure("surface nodes", surface_nodes, mesh)
-        measure("surface normals", surface_normals, mesh)
         waves = 1 + np.sin(9 * mesh.points).prod(axis=1) * mesh.points.mean(axis=1)
         noise = np.random.default_rng(0).random(mesh.node_count)
         for name, index in (("smooth field, 2 % noise", waves * (1 + 0.02 * noise)), ("pure noise", noise)):

@@ -5,12 +5,20 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fepost.model.elements import HEXAHEDRON, HEXAHEDRON20, LINE, QUAD, QUAD8, TETRA10, WEDGE
+from fepost.model.faces import outer_faces
 from fepost.model.mesh import Mesh
 from fepost.model.sites import Sites
-from fepost.model.surface import surface_nodes, surface_normals
+from fepost.model.surface import bulk_and_shells, mean_normals, shell_normals, surface_nodes
 from tests.geometry.meshes import SHEETS, SOLIDS, box, cells_of, sector, with_cells
 
 TURN = Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix()
+
+
+def surface_normals(mesh, sites=None):
+    """The faces' normals, averaged at each node; NaN inside."""
+    bulk, shells = bulk_and_shells(mesh, sites)
+    normals = mean_normals(outer_faces(mesh, bulk), mesh.node_count)
+    return np.where(np.isnan(normals), shell_normals(mesh, shells), normals)
 
 
 def check_box(mesh, dimension):

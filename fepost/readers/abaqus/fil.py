@@ -51,7 +51,9 @@ def read(path: Path, mesh: Path | None = None) -> Model:
 
     names = dict(enumerate(structure.step_names, 1))
     frames = [Frame(names.get(i.step, f"Step-{i.step}"), i.label, i.time, i.has_stress) for i in increments]
-    return build_model(path, structure, named_cases(frames), read_samples, notes)
+    model = build_model(path, structure, named_cases(frames), read_samples, notes)
+    model.companions = [] if notes or mesh else [path.with_suffix(".inp")]
+    return model
 
 
 def _index(path: Path) -> tuple[Records, list[_Increment]]:
