@@ -20,7 +20,7 @@ from fepost.engine.options import Options
 from fepost.engine.paths import Sites, contiguous
 from fepost.engine.remarks import remarks_on
 from fepost.engine.safety import solve_safety
-from fepost.engine.screening import Box, can_be_screened, corner_quantities
+from fepost.engine.screening import Enclosure, can_be_screened, corner_quantities
 from fepost.engine.stress_state import StressState
 from fepost.engine.study import Studied, study
 from fepost.errors import InputError, suggest
@@ -74,7 +74,7 @@ class Evaluator:
             else ManyCycles(self.loads, self.design_life, options.critical_damage)
         )
         self._state = StressState(self.loads)
-        self._boxes = [Box(load) for load in self.loads] if options.screening else []
+        self._enclosures = [Enclosure(load) for load in self.loads] if options.screening else []
         self._lock, self._is_compiled = threading.Lock(), False
         self.chunk_size = sites_a_chunk(self.loads, self.methods)
         remarks = remarks_on(material, self.methods, self.loads, options, shape is not None)
@@ -124,12 +124,12 @@ class Evaluator:
         return fields | self._state.fields(sites)
 
     def _screen_and_assess(self, sites: Sites) -> dict[str, Outcome]:
-        screened = [method for method in self.methods if self._boxes and can_be_screened(method)]
+        screened = [method for method in self.methods if self._enclosures and can_be_screened(method)]
         outcomes = self._assess(sites, [method for method in self.methods if method not in screened])
-        envelopes = [box.envelope(sites) for box in self._boxes] if screened else []
+        envelopes = [body.envelope(sites) for body in self._enclosures] if screened else []
         for method in screened:
             corners = np.concatenate([corner_quantities(method, envelope) for envelope in envelopes], axis=1)
-            counts = np.repeat([box.cycles for box in self._boxes], corners.shape[1] // len(envelopes))
+            counts = np.repeat([body.cycles for body in self._enclosures], corners.shape[1] // len(envelopes))
             outcomes[method.name] = bound = self.route.bound(method, corners, counts)
             bound.status[:], bound.normal[:] = Status.SCREENED, np.nan
             if sites.residual is not None:

@@ -1,4 +1,4 @@
-"""Rigorous bounds on the quantities of every cycle at a site, from norms of the unit stresses alone.
+"""Rigorous bounds on the quantities of every cycle at a site, from the extremes of two invariants alone.
 
 On any plane the shear is at most sqrt(J2), and the normal stress is within 2 sqrt(J2 / 3) of the hydrostatic one.
 """
@@ -12,11 +12,18 @@ import numpy as np
 from fepost.arrays import Floats
 from fepost.criteria.criterion import SignalCriterion
 from fepost.engine.method import Method
-from fepost.engine.paths import Path, Sites, StepPath
+from fepost.engine.paths import Path, Sites
 from fepost.engine.quantities import deviator_coordinates, hydrostatic
+from fepost.engine.rank import hull_corners
 from fepost.engine.study import Studied
 from fepost.kernels.blocks import QUANTITY_ROWS
 from fepost.kernels.lanes import WIDTH
+from fepost.kernels.stress_state import peak_von_mises
+
+_MOST_CORNERS = 300
+_SPARE = 1 + 1e-5  # the bound can be exact, and planes are measured in single precision
+_ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+_AROUND_A_CIRCLE = np.column_stack([np.ones(16), *(np.array([np.sin(_ANGLES), np.cos(_ANGLES)]) / np.cos(np.pi / 16))])
 
 
 class Envelope(NamedTuple):
@@ -28,32 +35,47 @@ class Envelope(NamedTuple):
     highest_pressure: Floats
 
 
-class Box:
-    """The box around one load, in the coordinates of its own tensors."""
+class Enclosure:
+    """A convex body around one load: its own hull where that has few corners, or else its box."""
 
     def __init__(self, load: Studied) -> None:
         self.cycles = (
             load.cycles if load.history is None or load.family else load.load.repeats * load.history.instants / 2
         )
-        self._path: Path | StepPath
-        if load.family is not None:
-            mean, reach = load.family.terms[:, 0], np.hypot(load.family.terms[:, 1], load.family.terms[:, 2])
-            self._path = Path(load.family.factors, np.array([(mean - reach).min(axis=0), (mean + reach).max(axis=0)]))
-            return
         path = load.shape.outline if load.shape else load.history
+        if load.family is not None:
+            waves = _AROUND_A_CIRCLE if load.family.terms[:, 2].any() else np.array([[1.0, -1, 0], [1, 1, 0]])
+            path = Path(load.family.factors, np.concatenate(waves @ load.family.terms))
+        self._is_hull = False
         if isinstance(path, Path):
-            self._path = Path(path.factors, np.array([path.loads.min(axis=0), path.loads.max(axis=0)]))
-        elif path is not None:
+            corners = path.loads[hull_corners(path.loads)]
+            self._is_hull = len(corners) <= _MOST_CORNERS
+            path = Path(path.factors, corners if self._is_hull else np.array([corners.min(0), corners.max(0)]))
+        if path is not None:
             self._path = path
 
     def envelope(self, sites: Sites) -> Envelope:
         tensors, loads = self._path.at(sites)
         middle, reach = (loads.max(axis=1) + loads.min(axis=1)) / 2, np.ptp(loads, axis=1) / 2
+        if self._is_hull:
+            return _of_corners(tensors, loads[0], middle[0])
         centre = tensors[:, 0] + (middle[..., None] * tensors[:, 1:]).sum(axis=1)
         swing = (reach * np.linalg.norm(deviator_coordinates(tensors[:, 1:]), axis=-1)).sum(axis=1)
         pressure, pressure_swing = hydrostatic(centre), (reach * np.abs(hydrostatic(tensors[:, 1:]))).sum(axis=1)
         peak = np.linalg.norm(deviator_coordinates(centre), axis=-1) + swing
         return Envelope(swing, peak, pressure - pressure_swing, pressure + pressure_swing)
+
+
+def _of_corners(tensors: Floats, corners: Floats, middle: Floats) -> Envelope:
+    varying = tensors.copy()
+    varying[:, 0] = 0.0
+    swing, peak = peak_von_mises(varying, corners - middle), peak_von_mises(tensors, corners)
+    static, *others = hydrostatic(tensors).T
+    low, high = np.full(len(tensors), np.inf), np.full(len(tensors), -np.inf)
+    for corner in corners:
+        pressure = sum((factor * other for factor, other in zip(corner, others, strict=True)), static)
+        low, high = np.minimum(low, pressure), np.maximum(high, pressure)
+    return Envelope(_SPARE * swing / math.sqrt(3), _SPARE * peak / math.sqrt(3), low, high)
 
 
 def _ranges(method: Method, envelope: Envelope) -> dict[str, tuple[Floats, Floats]]:

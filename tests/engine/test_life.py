@@ -182,3 +182,17 @@ def test_screening_bounds_the_damage_from_above(kind):
         assert (damage[skipped] >= exact[f"{name}_damage"][skipped]).all() and (damage[skipped] < 1e-3).all(), name
         assert (screened[f"{name}_safety_factor"][skipped] <= exact[f"{name}_safety_factor"][skipped]).all(), name
         np.testing.assert_array_equal(damage[~skipped], exact[f"{name}_damage"][~skipped])
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "many_channels"])
+def test_the_bound_holds_where_it_is_tight(kind):
+    # Degenerate states, such as uniaxial ones, come close to it. Many channels get a box in place of the hull.
+    random, names = np.random.default_rng(6), ("findley", "pcrn", "crossland", "max_principal", "normal_plane")
+    load, unit = random_case("elliptic" if kind == "many_channels" else kind, random, 200)
+    if kind == "many_channels":
+        load, unit = History(values=random.normal(size=(900, 7)), counting="cycle"), 3 * random.normal(size=(9, 7, 6))
+    exact, screened = (evaluate(load, 0.3 * unit, names, mean_stress="swt", screening=limit) for limit in (None, 1.0))
+    for name in names:
+        skipped = screened[f"{name}_status"] == Status.SCREENED
+        assert skipped.any(), name
+        assert (screened[f"{name}_fatigue_index"] >= exact[f"{name}_fatigue_index"] - 1e-12)[skipped].all(), name
