@@ -88,7 +88,8 @@ class Evaluator:
         with self._lock, when_compiling(on_compile):
             if not self._is_compiled:
                 nothing = Sites(np.zeros((1, max(_channel_count(load.load) for load in self.loads), 6)))
-                self.route.assess(nothing, self.methods)
+                if self._enclosures:  # the site would be screened, and never reach the kernels
+                    self.route.assess(nothing, self.methods)
                 self._fields(nothing)
                 self._is_compiled = True
 
