@@ -96,7 +96,7 @@ def test_the_figure_has_the_charts_that_suit_the_criterion(torsion):
     assert titles(result.node(node)) == always | {"Over all planes, by their normal", "Shear path on the plane"}
 
 
-def test_counted_cycles_and_load_shares_are_those_counted_by_hand(counted):
+def test_counted_cycles_and_load_shares_follow_the_closed_form(counted):
     path, node = counted
     detail = fepost.open(path).node(node)
     cycles = detail.loads[0].cycles
