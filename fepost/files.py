@@ -65,7 +65,11 @@ def atomic_folder(folder: Path, scratch: Path | None = None) -> Iterator[Path]:
 def atomic_path(path: Path) -> Iterator[Path]:
     """Yields a path of the same name to write to. It, and any file written beside it, moves into place on success."""
     with atomic_folder(path.parent) as folder, writing_to(path):
-        yield folder / path.name
+        try:
+            yield folder / path.name
+        except InputError as error:  # the user has never heard of the temporary folder
+            error.args = (str(error).replace(str(folder / path.name), str(path)),)
+            raise
 
 
 def write_text(path: Path, text: str) -> None:

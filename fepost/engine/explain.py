@@ -26,7 +26,7 @@ from fepost.loads.load import Blocks, Harmonic, History
 from fepost.model.tensors import to_matrix
 
 _MOST_SAMPLES = 20_000
-_PHASES = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+_PHASES = 48
 
 
 @dataclass(frozen=True)
@@ -145,9 +145,8 @@ def _over_planes(
 
 def _over_time(load: Studied) -> tuple[Path | StepPath, Floats]:
     if load.spectrum is not None:
-        waves = np.column_stack([np.ones(len(_PHASES)), np.sin(_PHASES), np.cos(_PHASES)])
-        loads = (waves @ load.spectrum.terms).reshape(-1, load.spectrum.terms.shape[2])
-        return Path(load.spectrum.factors, loads), np.arange(len(loads)) / len(_PHASES)
+        sampled = load.spectrum.at_phases(_PHASES)
+        return sampled, np.arange(sampled.instants) / _PHASES
     if isinstance(load.load, Harmonic) and load.shape is not None:
         return _common_period(load.load, load.shape.periods)
     path = load.history or load.shape.in_time  # type: ignore[union-attr]

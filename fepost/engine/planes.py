@@ -28,7 +28,7 @@ def _cycle(stresses: Stresses, shear_amplitude: str, precise: bool = False) -> t
 
 
 @cache
-def _grid(fineness: int = 1) -> Floats:
+def _grid(fineness: int) -> Floats:
     return blocks.pack(sphere.starting_planes(GRID_PLANES, fineness**2 * GRID_PLANES))
 
 
@@ -56,7 +56,7 @@ def of_largest_shear(stresses: Stresses, shear_amplitude: str) -> Floats:
     """(sites, rows): the normal and the quantities of the plane of largest shear amplitude."""
     sites = len(stresses.tensors)
     planes, by_chord = blocks.empty_blocks(sites), shear_amplitude in ("smallest_circle", "longest_chord")
-    largest_shear_planes(*_cycle(stresses, shear_amplitude, True), _grid().copy(), shear_law(), by_chord, planes)
+    largest_shear_planes(*_cycle(stresses, shear_amplitude, True), _grid(1).copy(), shear_law(), by_chord, planes)
     return blocks.unpack(planes, sites)
 
 

@@ -22,8 +22,7 @@ from fepost.kernels.stress_state import peak_von_mises
 
 _MOST_CORNERS = 300
 _SPARE = 1 + 1e-5  # the bound can be exact, and planes are measured in single precision
-_ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)
-_AROUND_A_CIRCLE = np.column_stack([np.ones(16), *(np.array([np.sin(_ANGLES), np.cos(_ANGLES)]) / np.cos(np.pi / 16))])
+_SIDES = 16  # of the polygon around an ellipse
 
 
 class Envelope(NamedTuple):
@@ -43,9 +42,11 @@ class Enclosure:
             load.cycles if load.history is None or load.family else load.load.repeats * load.history.instants / 2
         )
         path = load.shape.outline if load.shape else load.history
-        if load.family is not None:
-            waves = _AROUND_A_CIRCLE if load.family.terms[:, 2].any() else np.array([[1.0, -1, 0], [1, 1, 0]])
-            path = Path(load.family.factors, np.concatenate(waves @ load.family.terms))
+        if load.family is not None and load.family.terms[:, 2].any():
+            path = load.family.at_phases(_SIDES, 1 / math.cos(math.pi / _SIDES))
+        elif load.family is not None:
+            ends = np.array([[1.0, -1, 0], [1, 1, 0]]) @ load.family.terms
+            path = Path(load.family.factors, np.concatenate(ends))
         self._is_hull = False
         if isinstance(path, Path):
             corners = path.loads[hull_corners(path.loads)]

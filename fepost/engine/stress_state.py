@@ -8,7 +8,7 @@ from fepost.engine.rank import hull_corners, reduce_rank
 from fepost.engine.study import Studied
 from fepost.kernels.stress_state import biaxiality_and_non_proportionality, peak_von_mises
 
-_PHASES = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+_PHASES = 48
 
 
 def _samples(load: Studied) -> Path | StepPath:
@@ -17,8 +17,7 @@ def _samples(load: Studied) -> Path | StepPath:
         return load.history
     if load.family is None:
         return load.shape.in_time  # type: ignore[union-attr]
-    waves = np.column_stack([np.ones(len(_PHASES)), np.sin(_PHASES), np.cos(_PHASES)])
-    return Path(load.family.factors, (waves @ load.family.terms).reshape(-1, load.family.terms.shape[2]))
+    return load.family.at_phases(_PHASES)
 
 
 class StressState:

@@ -29,6 +29,12 @@ class Family:
         mean, sine, cosine = (self.terms @ self.factors[1:]).swapaxes(0, 1)
         return shapes.along_one_direction(mean + self.factors[0], sine, cosine)
 
+    def at_phases(self, count: int, widened: float = 1.0) -> Path:
+        """Each ellipse in turn, at `count` even phases, with its axes times `widened`."""
+        angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
+        waves = np.column_stack([np.ones(count), widened * np.sin(angles), widened * np.cos(angles)])
+        return Path(self.factors, (waves @ self.terms).reshape(-1, self.terms.shape[2]))
+
     def member(self, index: int) -> Shape:
         mean, sine, cosine = self.terms[index] @ self.factors[1:]
         return shapes.ellipse(mean + self.factors[0], sine, cosine)

@@ -67,7 +67,4 @@ def _criterion_of(field: str, criteria: Collection[str]) -> str:
 def export(path: Path, writer: Writer, mesh: Mesh, fields: Mapping[str, Array]) -> None:
     """The file, and any beside it, appear whole or not at all."""
     with atomic_path(path) as temporary:
-        try:
-            writer.write(temporary, mesh, fields)
-        except InputError as error:
-            raise InputError(str(error).replace(str(temporary), str(path))) from None
+        writer.write(temporary, mesh, fields)

@@ -23,7 +23,7 @@ def seconds(folder, *arguments):
 
 
 def evaluation(folder, job, text):
-    """Seconds, the share of the selected nodes that is screened, and the worst damage."""
+    """Seconds, the worst damage, and the nodes of each status."""
     job.write_text(text, encoding="utf-8")
     seconds(folder, "run", job)
     summary = json.loads((job.with_name(f"{job.stem}_results") / "summary.json").read_text(encoding="utf-8"))

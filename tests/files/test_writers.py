@@ -12,6 +12,7 @@ import pyvista_frd
 import fepost
 from fepost import extensions
 from fepost.errors import InputError
+from fepost.files import atomic_path
 from fepost.model import elements
 from fepost.writers.registry import choose_fields, export, find_writer
 from tests.files.meshes import SOLIDS, cells_as_points, distinct_stress, separate_cells, two_bricks
@@ -109,3 +110,9 @@ def test_a_plugin_writer_that_fails_leaves_the_earlier_file(tmp_path, request):
     with pytest.raises(KeyError):
         written(path, separate_cells())
     assert path.read_text() == "12"
+
+
+def test_an_error_names_the_file_that_was_asked_for(tmp_path):
+    with pytest.raises(InputError) as caught, atomic_path(tmp_path / "life.mac") as temporary:
+        raise InputError(f"{temporary} cannot be written")
+    assert str(caught.value) == f"{tmp_path / 'life.mac'} cannot be written"
